@@ -1,0 +1,100 @@
+//! A value in every cell of a box.
+
+use std::ops::{Index, IndexMut};
+
+use ndarray::Array3;
+
+use crate::{Cell, CellBox};
+
+/// A value in every cell of a box, stored with x running fastest.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Field<T> {
+    cells: CellBox,
+    values: Array3<T>,
+}
+
+impl<T: Copy> Field<T> {
+    /// A field over `cells` that is `value` everywhere.
+    pub fn new(cells: CellBox, value: T) -> Self {
+        let [nx, ny, nz] = cells.size();
+        Self { cells, values: Array3::from_elem((nz, ny, nx), value) }
+    }
+
+    /// Sets the cells of `region` that the field has.
+    pub fn fill(&mut self, region: CellBox, value: T) {
+        let region = region.intersection(self.cells);
+        for first in region.rows() {
+            self.row_mut(first, region.size()[0]).fill(value);
+        }
+    }
+}
+
+impl<T> Field<T> {
+    /// The cells that hold a value.
+    #[inline]
+    pub fn cells(&self) -> CellBox {
+        self.cells
+    }
+
+    /// How far apart neighbours along x, y and z lie in [`Self::values`].
+    #[inline]
+    pub fn strides(&self) -> [usize; 3] {
+        let (_, ny, nx) = self.values.dim();
+        [1, nx, nx * ny]
+    }
+
+    /// Where `cell` lies in [`Self::values`].
+    #[inline]
+    pub fn offset(&self, cell: Cell) -> usize {
+        debug_assert!(self.cells.contains(cell), "{cell:?} is outside {:?}", self.cells);
+        let strides = self.strides();
+        (0..3).map(|a| (cell[a] - self.cells.min[a]) as usize * strides[a]).sum()
+    }
+
+    /// All values.
+    #[inline]
+    pub fn values(&self) -> &[T] {
+        self.values.as_slice().expect("a field keeps the standard layout")
+    }
+
+    /// All values.
+    #[inline]
+    pub fn values_mut(&mut self) -> &mut [T] {
+        self.values.as_slice_mut().expect("a field keeps the standard layout")
+    }
+
+    /// `length` values along x, from `first`.
+    #[inline]
+    pub fn row(&self, first: Cell, length: usize) -> &[T] {
+        &self.values()[self.offset(first)..][..length]
+    }
+
+    /// `length` values along x, from `first`.
+    #[inline]
+    pub fn row_mut(&mut self, first: Cell, length: usize) -> &mut [T] {
+        let offset = self.offset(first);
+        &mut self.values_mut()[offset..][..length]
+    }
+
+    #[inline]
+    fn local(&self, cell: Cell) -> [usize; 3] {
+        [2, 1, 0].map(|a| (cell[a] - self.cells.min[a]) as usize)
+    }
+}
+
+impl<T> Index<Cell> for Field<T> {
+    type Output = T;
+
+    #[inline]
+    fn index(&self, cell: Cell) -> &T {
+        &self.values[self.local(cell)]
+    }
+}
+
+impl<T> IndexMut<Cell> for Field<T> {
+    #[inline]
+    fn index_mut(&mut self, cell: Cell) -> &mut T {
+        let local = self.local(cell);
+        &mut self.values[local]
+    }
+}
