@@ -1,0 +1,153 @@
+//! Keys whose value is one of a few words.
+
+macro_rules! choice {
+    ($(#[$doc:meta])* $name:ident { $($(#[$variant_doc:meta])* $variant:ident = $word:literal,)+ }) => {
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        pub enum $name {
+            $($(#[$variant_doc])* $variant,)+
+        }
+
+        impl $name {
+            /// Every word that a case file may use.
+            pub const NAMES: &[&str] = &[$($word),+];
+
+            /// The word in a case file.
+            pub fn name(self) -> &'static str {
+                match self {
+                    $(Self::$variant => $word,)+
+                }
+            }
+        }
+
+        impl std::str::FromStr for $name {
+            type Err = String;
+
+            fn from_str(word: &str) -> Result<Self, String> {
+                match word {
+                    $($word => Ok(Self::$variant),)+
+                    _ => Err(format!("\"{word}\" is not one of {}", Self::NAMES.join(", "))),
+                }
+            }
+        }
+    };
+}
+
+choice! {
+    /// The fluid's equations.
+    Equations {
+        /// Volume-averaged Navier–Stokes.
+        Vans = "vans",
+        /// Generalised Navier–Stokes, as Rettinger and Rüde have them.
+        Gns = "gns",
+    }
+}
+
+choice! {
+    /// The drag law.
+    Drag {
+        /// Di Felice.
+        DiFelice = "di-felice",
+        /// Tenneti, Garg and Subramaniam.
+        Tenneti = "tenneti",
+        /// Stokes' drag on a lone sphere.
+        Stokes = "stokes",
+        /// Wen and Yu.
+        WenYu = "wen-yu",
+        /// Ergun where dense, Wen and Yu where dilute.
+        Gidaspow = "gidaspow",
+        /// Beetstra, van der Hoef and Kuipers.
+        Beetstra = "beetstra",
+        /// Tang and others.
+        Tang = "tang",
+        /// Koch and Hill.
+        KochHill = "koch-hill",
+    }
+}
+
+choice! {
+    /// The shear lift.
+    Lift {
+        /// Saffman.
+        Saffman = "saffman",
+        /// Saffman, with Mei's correction for finite Reynolds numbers.
+        SaffmanMei = "saffman-mei",
+        /// No lift.
+        None = "none",
+    }
+}
+
+choice! {
+    /// The viscosity of the suspension.
+    EffectiveViscosity {
+        /// Eilers, as Rettinger and Rüde print it.
+        Eilers = "eilers",
+        /// Eilers' own form, which diverges at close packing.
+        EilersPacking = "eilers-packing",
+        /// Einstein's dilute limit.
+        Einstein = "einstein",
+        /// Krieger and Dougherty.
+        KriegerDougherty = "krieger-dougherty",
+        /// The fluid's own viscosity.
+        None = "none",
+    }
+}
+
+choice! {
+    /// The normal contact force.
+    ContactLaw {
+        /// A linear spring and dashpot.
+        Linear = "linear",
+        /// Hertz–Mindlin.
+        Hertz = "hertz",
+    }
+}
+
+choice! {
+    /// The friction force.
+    Tangential {
+        /// A spring with memory.
+        History = "history",
+        /// A dashpot, under which a heap creeps.
+        Viscous = "viscous",
+    }
+}
+
+choice! {
+    /// The state of a group at time zero.
+    Packing {
+        /// Scattered over its region.
+        Random = "random",
+        /// At rest under gravity.
+        Settled = "settled",
+    }
+}
+
+choice! {
+    /// The velocity across an inflow.
+    InflowProfile {
+        /// The same everywhere.
+        Uniform = "uniform",
+        /// Parabolic, with the given velocity as its mean.
+        Parabolic = "parabolic",
+    }
+}
+
+choice! {
+    /// A coordinate axis.
+    Axis {
+        /// Axis 0.
+        X = "x",
+        /// Axis 1.
+        Y = "y",
+        /// Axis 2.
+        Z = "z",
+    }
+}
+
+impl Axis {
+    /// The index into a vector.
+    pub fn index(self) -> usize {
+        self as usize
+    }
+}
