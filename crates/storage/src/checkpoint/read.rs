@@ -1,0 +1,204 @@
+//! Reading a checkpoint on any layout.
+
+use std::fmt::Display;
+use std::path::{Path, PathBuf};
+
+use grid::{Cell, CellBox};
+use hdf5::H5Type;
+use mpi::topology::SimpleCommunicator;
+
+use super::records::{Chunk, INDEX_WORDS, home, take_record};
+use super::seal::verify;
+use super::{LATEST, PREVIOUS};
+use crate::collective::{agree, on_root, sum};
+use crate::error::Context;
+use crate::shared_file::{read_box, read_rows};
+use crate::{Error, Result};
+
+/// Rows of a stream's index in one read.
+const INDEX_BATCH: usize = 1 << 12;
+
+/// A checkpoint of which every byte has been verified. All that returns a `Result` is collective.
+pub struct Checkpoint<'a> {
+    world: &'a SimpleCommunicator,
+    path: PathBuf,
+    file: hdf5::File,
+    cells: [usize; 3],
+    fallback: Option<Error>,
+}
+
+impl<'a> Checkpoint<'a> {
+    /// Opens `checkpoint.h5` in `directory` or, if that is missing or damaged,
+    /// `checkpoint.previous.h5`. A later format is refused, since going on from the previous
+    /// checkpoint would overwrite it.
+    pub fn open_latest(world: &'a SimpleCommunicator, directory: &Path) -> Result<Self> {
+        let (latest, previous) = (directory.join(LATEST), directory.join(PREVIOUS));
+        if on_root(world, || Ok(!latest.exists() && !previous.exists()))? {
+            return Err(Error::no_checkpoint(directory, "none was written; start the run afresh"));
+        }
+        let fault = match Self::open(world, &latest) {
+            Err(fault) if !matches!(fault, Error::LaterFormat { .. }) => fault,
+            result => return result,
+        };
+        match Self::open(world, &previous) {
+            Ok(checkpoint) => Ok(Self { fallback: Some(fault), ..checkpoint }),
+            Err(refusal @ Error::LaterFormat { .. }) => Err(refusal),
+            Err(second) => Err(Error::no_checkpoint(directory, format!("{fault}; {second}"))),
+        }
+    }
+
+    /// Verifies and opens one file.
+    pub fn open(world: &'a SimpleCommunicator, path: &Path) -> Result<Self> {
+        verify(world, path)?;
+        let opened = hdf5::File::open(path).and_then(|file| {
+            let cells = file.attr("cells")?.read_raw::<usize>()?;
+            Ok((file, cells.try_into().map_err(|_| "its cells are not three numbers")?))
+        });
+        let (file, cells) = agree(world, opened.reading(path))?;
+        Ok(Self { world, path: path.into(), file, cells, fallback: None })
+    }
+
+    /// The file that was opened.
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    /// What was wrong with `checkpoint.h5`, if this is the previous checkpoint.
+    pub fn fallback(&self) -> Option<&Error> {
+        self.fallback.as_ref()
+    }
+
+    /// The domain's cells along x, y and z.
+    pub fn cells(&self) -> [usize; 3] {
+        self.cells
+    }
+
+    /// Whether there is an entry of this name, of any kind.
+    pub fn contains(&self, name: &str) -> bool {
+        let kinds = ["texts", "reals", "words", "fields", "records"];
+        kinds.iter().any(|kind| self.file.link_exists(&format!("{kind}/{name}")))
+    }
+
+    /// A text.
+    pub fn text(&self, name: &str) -> Result<String> {
+        String::from_utf8(self.array("texts", name)?).reading(&self.path)
+    }
+
+    /// A small array of reals.
+    pub fn reals(&self, name: &str) -> Result<Vec<f64>> {
+        self.array("reals", name)
+    }
+
+    /// A small array of whole numbers.
+    pub fn words(&self, name: &str) -> Result<Vec<u64>> {
+        self.array("words", name)
+    }
+
+    /// Hands `take` the index of each of `boxes` with its values of a field: `channels` for each
+    /// cell, in the order of [`CellBox::cells`]. The boxes may be any within the domain.
+    pub fn field(
+        &self,
+        name: &str,
+        channels: usize,
+        boxes: &[CellBox],
+        mut take: impl FnMut(usize, &[f64]),
+    ) -> Result<()> {
+        self.read_entry("fields", name, |entry| {
+            let dataset = self.file.dataset(entry)?;
+            let shape = dataset.shape();
+            if shape.get(3) != Some(&channels) {
+                return Err(format!("its shape {shape:?} has not {channels} channels").into());
+            }
+            let domain = CellBox::from_size(self.cells);
+            for (index, &cells) in boxes.iter().enumerate() {
+                if cells.is_empty() || channels == 0 {
+                    take(index, &[]);
+                } else if cells.intersection(domain) == cells {
+                    take(index, &read_box(&dataset, cells)?);
+                } else {
+                    return Err(
+                        format!("{cells:?} is not within its {:?} cells", self.cells).into()
+                    );
+                }
+            }
+            Ok(())
+        })
+    }
+
+    /// Hands `take` each record of a stream that belongs to one of `blocks`, after the block's
+    /// index and the record's cell. The order depends on the layout that wrote them.
+    ///
+    /// It is an error unless the blocks of all ranks take as many records as the stream holds.
+    /// An error from `take` ends the reading and reaches every rank.
+    pub fn records(
+        &self,
+        name: &str,
+        blocks: &[CellBox],
+        mut take: impl FnMut(usize, Cell, &[u64]) -> std::result::Result<(), String>,
+    ) -> Result<()> {
+        let domain = CellBox::from_size(self.cells);
+        let mut taken = 0;
+        let stored: u64 = self.read_entry("records", name, |entry| {
+            let group = self.file.group(entry)?;
+            for_each_chunk_touching(&group, blocks, |touched, mut words| {
+                while !words.is_empty() {
+                    let (cell, record) = take_record(&mut words).ok_or("a record is cut short")?;
+                    let home = home(cell, domain);
+                    if let Some(&block) = touched.iter().find(|&&b| blocks[b].contains(home)) {
+                        take(block, cell, record)?;
+                        taken += 1;
+                    }
+                }
+                Ok(())
+            })?;
+            group.attr("count")?.read_scalar()
+        })?;
+        let taken = sum(self.world, taken);
+        if taken != stored {
+            let cause = format!("the blocks took {taken} of its {stored} records");
+            return Err(self.fault(&format!("records/{name}"), cause));
+        }
+        Ok(())
+    }
+
+    fn array<T: H5Type>(&self, kind: &str, name: &str) -> Result<Vec<T>> {
+        self.read_entry(kind, name, |entry| self.file.dataset(entry)?.read_raw())
+    }
+
+    fn read_entry<T>(
+        &self,
+        kind: &str,
+        name: &str,
+        read: impl FnOnce(&str) -> hdf5::Result<T>,
+    ) -> Result<T> {
+        let entry = format!("{kind}/{name}");
+        let result =
+            if self.file.link_exists(&entry) { read(&entry) } else { Err("it is missing".into()) };
+        agree(self.world, result.map_err(|cause| self.fault(&entry, cause)))
+    }
+
+    fn fault(&self, entry: &str, cause: impl Display) -> Error {
+        Error::read(&self.path, format!("/{entry}: {cause}"))
+    }
+}
+
+/// Reads the chunks of `stream` that touch any of `blocks`, and says which they touch.
+fn for_each_chunk_touching(
+    stream: &hdf5::Group,
+    blocks: &[CellBox],
+    mut take_chunk: impl FnMut(&[usize], &[u64]) -> hdf5::Result<()>,
+) -> hdf5::Result<()> {
+    let (words, index) = (stream.dataset("words")?, stream.dataset("index")?);
+    let chunks = index.size() / INDEX_WORDS;
+    for first in (0..chunks).step_by(INDEX_BATCH) {
+        let rows = read_rows(&index, first, INDEX_BATCH.min(chunks - first))?;
+        for chunk in rows.as_chunks().0.iter().map(Chunk::decode) {
+            let touches = |&block: &usize| !blocks[block].intersection(chunk.hull).is_empty();
+            let touched: Vec<_> = (0..blocks.len()).filter(touches).collect();
+            if !touched.is_empty() {
+                take_chunk(&touched, &read_rows(&words, chunk.first, chunk.words)?)?;
+            }
+        }
+    }
+    Ok(())
+}

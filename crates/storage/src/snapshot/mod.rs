@@ -1,0 +1,137 @@
+//! The state at one time, in SI units, for other programs to read.
+
+mod read;
+mod series;
+mod write;
+mod xdmf;
+
+use grid::CellBox;
+
+pub use read::SnapshotParticles;
+pub use series::SnapshotSeries;
+
+pub(crate) const FOLDER: &str = "snapshots";
+pub(crate) const FINAL: &str = "final.h5";
+pub(crate) const FLUID_INDEX: &str = "fluid.xdmf";
+pub(crate) const PARTICLE_INDEX: &str = "particles.xdmf";
+
+const FORMAT_VERSION: u64 = 1;
+/// Particles in one read or write, which bounds the memory of the copy.
+const BATCH: usize = 1 << 15;
+
+/// One rank's part of a snapshot. All but the blocks and the particles is the same on every rank.
+#[derive(Clone, Copy, Debug)]
+pub struct Snapshot<'a> {
+    /// The number of steps taken.
+    pub step: u64,
+    /// The simulated time, in s.
+    pub time: f64,
+    /// The edge of a cell, in m.
+    pub cell_size: f64,
+    /// The edges of the domain, in m.
+    pub domain_size: [f64; 3],
+    /// This rank's blocks, or `None` in a dry run. The blocks of all ranks fill the domain.
+    pub fluid: Option<&'a [FluidBlock]>,
+    /// This rank's particles.
+    pub particles: &'a [Particle],
+}
+
+/// The fluid of one block, in the order of [`CellBox::cells`].
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct FluidBlock {
+    /// The block's own cells, without ghosts.
+    pub cells: CellBox,
+    /// The fluid's velocity, in m/s.
+    pub velocity: Vec<[f64; 3]>,
+    /// The pressure less its hydrostatic part, in Pa.
+    pub pressure: Vec<f64>,
+    /// The share of each cell that particles fill.
+    pub solid_fraction: Vec<f64>,
+}
+
+/// A particle as a snapshot holds it.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Particle {
+    /// Names the particle for the whole run.
+    pub id: u64,
+    /// The centre, in m.
+    pub position: [f64; 3],
+    /// In m/s.
+    pub velocity: [f64; 3],
+    /// In rad/s.
+    pub angular_velocity: [f64; 3],
+    /// In m.
+    pub diameter: f64,
+    /// In kg/m³.
+    pub density: f64,
+    /// The group of the case that the particle comes from.
+    pub group: u32,
+}
+
+/// What the XDMF files need to know of a snapshot.
+#[derive(Clone, Copy, Debug)]
+struct Header {
+    step: u64,
+    time: f64,
+    cell_size: f64,
+    /// Cells along x, y and z, if there is a fluid.
+    cells: Option<[usize; 3]>,
+    particles: usize,
+}
+
+/// A dataset of a snapshot.
+struct Quantity {
+    name: &'static str,
+    units: &'static str,
+    kind: Kind,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Kind {
+    Scalar,
+    Vector,
+    Id,
+    Index,
+}
+
+impl Kind {
+    /// The axes after those that count cells or particles.
+    fn components(self) -> &'static [usize] {
+        if self == Self::Vector { &[3] } else { &[] }
+    }
+
+    fn bytes(self) -> usize {
+        match self {
+            Self::Scalar | Self::Id => 8,
+            Self::Vector => 24,
+            Self::Index => 4,
+        }
+    }
+}
+
+const FLUID: [Quantity; 3] = [
+    Quantity { name: "velocity", units: "m/s", kind: Kind::Vector },
+    Quantity { name: "pressure", units: "Pa", kind: Kind::Scalar },
+    Quantity { name: "solid_fraction", units: "1", kind: Kind::Scalar },
+];
+
+const PARTICLES: [Quantity; 7] = [
+    Quantity { name: "id", units: "1", kind: Kind::Id },
+    Quantity { name: "position", units: "m", kind: Kind::Vector },
+    Quantity { name: "velocity", units: "m/s", kind: Kind::Vector },
+    Quantity { name: "angular_velocity", units: "rad/s", kind: Kind::Vector },
+    Quantity { name: "diameter", units: "m", kind: Kind::Scalar },
+    Quantity { name: "density", units: "kg/m^3", kind: Kind::Scalar },
+    Quantity { name: "group", units: "1", kind: Kind::Index },
+];
+
+/// The snapshot of `step`, from the output directory.
+fn name_of(step: u64) -> String {
+    format!("{FOLDER}/step_{step:010}.h5")
+}
+
+/// The step of a file in [`FOLDER`], if it is a snapshot.
+pub(crate) fn step_of(name: &str) -> Option<u64> {
+    let step = name.strip_prefix("step_")?.strip_suffix(".h5")?.parse().ok()?;
+    (name_of(step) == format!("{FOLDER}/{name}")).then_some(step)
+}
