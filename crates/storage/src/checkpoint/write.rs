@@ -182,7 +182,9 @@ impl<'a> CheckpointWriter<'a> {
         write_arrays(&file.create_group("reals")?, &self.reals)?;
         write_arrays(&file.create_group("words")?, &self.words)?;
         let mut note = |dataset: Dataset| {
-            bulk.extend(dataset.offset().map(|start| start..start + dataset.storage_size()));
+            // With a user block, HDF5 makes up an offset for an empty dataset.
+            let start = dataset.offset().filter(|_| dataset.size() > 0);
+            bulk.extend(start.map(|start| start..start + dataset.storage_size()));
         };
         let fields = file.create_group("fields")?;
         for Field { name, channels, .. } in &self.fields {
