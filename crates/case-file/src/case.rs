@@ -6,6 +6,7 @@ mod particles;
 mod sizes;
 mod solids;
 
+use std::collections::BTreeSet;
 use std::path::PathBuf;
 
 pub use boundary::{FACE_NAMES, Face, FaceKind, Inflow, Patch};
@@ -15,6 +16,13 @@ pub use choices::{
 pub use particles::{Feed, Group, ParticleFile, ParticleRecord, Placement};
 pub use sizes::SizeDistribution;
 pub use solids::{Shape, Solid};
+
+pub(crate) use sizes::sphere_volume;
+
+/// The length of a vector.
+pub(crate) fn norm([x, y, z]: [f64; 3]) -> f64 {
+    (x * x + y * y + z * z).sqrt()
+}
 
 /// A whole case, as it is run.
 #[derive(Clone, Debug, PartialEq)]
@@ -63,17 +71,21 @@ impl Case {
 
     /// Particles at time zero. Fed particles are not counted.
     pub fn particle_count(&self) -> u64 {
-        self.particles
-            .iter()
-            .fold(0, |sum, group| sum.saturating_add(group.count))
+        self.particles.iter().fold(0, |sum, group| sum.saturating_add(group.count))
     }
 
     /// The largest diameter of any group; zero without particles.
     pub fn largest_diameter(&self) -> f64 {
-        self.particles
-            .iter()
-            .map(|group| group.largest_diameter)
-            .fold(0.0, f64::max)
+        self.particles.iter().map(|group| group.largest_diameter).fold(0.0, f64::max)
+    }
+
+    /// The materials that a particle can touch, by index.
+    pub(crate) fn materials_in_use(&self) -> BTreeSet<usize> {
+        let is_open =
+            |face: &&Face| matches!(face.kind, FaceKind::Periodic | FaceKind::Outflow { .. });
+        let faces = self.boundary.iter().filter(|face| !is_open(face)).map(|face| face.material);
+        let groups = self.particles.iter().map(|group| group.material);
+        faces.chain(groups).chain(self.solids.iter().map(|solid| solid.material)).collect()
     }
 
     /// Steps between two rows of the series.
@@ -103,18 +115,12 @@ pub struct Domain {
 impl Domain {
     /// Cells along each axis; `[1, 1, 1]` without a cell size.
     pub fn cells(&self) -> [usize; 3] {
-        self.size.map(|length| {
-            self.cell_size
-                .map_or(1, |cell| (length / cell).round() as usize)
-        })
+        self.size.map(|length| self.cell_size.map_or(1, |cell| (length / cell).round() as usize))
     }
 
     /// The whole box.
     pub fn region(&self) -> Region {
-        Region {
-            min: [0.0; 3],
-            max: self.size,
-        }
+        Region { min: [0.0; 3], max: self.size }
     }
 }
 

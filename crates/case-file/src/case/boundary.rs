@@ -53,17 +53,16 @@ pub struct Inflow {
 }
 
 impl Inflow {
+    /// A bound on the size of [`Inflow::factor`].
+    pub(crate) fn largest_factor(&self) -> f64 {
+        self.table.iter().map(|row| row[1].abs()).reduce(f64::max).unwrap_or(1.0)
+    }
+
     /// What multiplies the velocity at a time: the ramp times the table, which is linear
     /// between its rows and constant beyond its ends.
     pub fn factor(&self, time: f64) -> f64 {
-        let ramp = if self.ramp > 0.0 {
-            (time / self.ramp).clamp(0.0, 1.0)
-        } else {
-            1.0
-        };
-        let (past, future) = self
-            .table
-            .split_at(self.table.partition_point(|row| row[0] <= time));
+        let ramp = if self.ramp > 0.0 { (time / self.ramp).clamp(0.0, 1.0) } else { 1.0 };
+        let (past, future) = self.table.split_at(self.table.partition_point(|row| row[0] <= time));
         ramp * match (past.last(), future.first()) {
             (Some([t0, f0]), Some([t1, f1])) => f0 + (f1 - f0) * (time - t0) / (t1 - t0),
             (Some([_, factor]), None) | (None, Some([_, factor])) => *factor,

@@ -2,7 +2,8 @@
 
 use std::path::PathBuf;
 
-use super::{Packing, Region, SizeDistribution};
+use super::{Domain, Packing, Region, SizeDistribution, sphere_volume};
+use crate::keys::DENSEST_GROUP;
 
 /// One `[[particles]]` table.
 #[derive(Clone, Debug, PartialEq)]
@@ -36,6 +37,23 @@ pub struct Group {
     pub largest_diameter: f64,
     /// The mean by number, m³.
     pub mean_volume: f64,
+}
+
+impl Group {
+    /// The diameter of a particle of the mean volume, m.
+    pub fn mean_diameter(&self) -> f64 {
+        libm::cbrt(self.mean_volume / sphere_volume(1.0))
+    }
+
+    /// The volume at the start, or what is fed by a time and fits in the domain.
+    pub(crate) fn volume_by(&self, time: Option<f64>, domain: &Domain) -> f64 {
+        let Placement::Feed(feed) = self.placement else {
+            return self.count as f64 * self.mean_volume;
+        };
+        let end = [feed.end, time].into_iter().flatten().reduce(f64::min).unwrap_or(feed.start);
+        let fed = feed.rate * (end - feed.start).max(0.0) / self.density;
+        fed.min(DENSEST_GROUP * domain.region().volume())
+    }
 }
 
 /// Where a group's particles come from.
@@ -110,9 +128,6 @@ pub struct ParticleRecord {
 impl ParticleRecord {
     /// A record that has only a position.
     pub fn at(position: [f64; 3]) -> Self {
-        Self {
-            position,
-            ..Self::default()
-        }
+        Self { position, ..Self::default() }
     }
 }

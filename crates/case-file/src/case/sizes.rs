@@ -35,12 +35,7 @@ impl SizeDistribution {
         let u = u.clamp(0.0, 1.0);
         let diameter = match *self {
             Self::Single(diameter) => diameter,
-            Self::Lognormal {
-                median,
-                sigma,
-                min,
-                max,
-            } => {
+            Self::Lognormal { median, sigma, min, max } => {
                 let [low, high] = [min, max].map(|cut| normal_below(log(cut / median) / sigma));
                 median * exp(sigma * normal_quantile(low + u * (high - low)))
             }
@@ -69,12 +64,7 @@ impl SizeDistribution {
     pub fn mean_volume(&self) -> f64 {
         let mean_cube = match *self {
             Self::Single(diameter) => cube(diameter),
-            Self::Lognormal {
-                median,
-                sigma,
-                min,
-                max,
-            } => {
+            Self::Lognormal { median, sigma, min, max } => {
                 let [low, high] = [min, max].map(|cut| log(cut / median) / sigma);
                 let share = |shift: f64| normal_below(high - shift) - normal_below(low - shift);
                 cube(median) * exp(4.5 * sigma * sigma) * share(3.0 * sigma) / share(0.0)
@@ -82,6 +72,29 @@ impl SizeDistribution {
             Self::Sieve { .. } => 1.0 / self.classes().map(|class| class.number()).sum::<f64>(),
         };
         PI / 6.0 * mean_cube
+    }
+
+    /// The diameter below which half of the mass lies: the d50 of a sieve analysis.
+    pub fn median_by_mass(&self) -> f64 {
+        match *self {
+            Self::Single(diameter) => diameter,
+            Self::Lognormal { median, sigma, min, max } => {
+                // Weighting by d³ shifts a normal distribution of ln d by 3σ².
+                Self::Lognormal { median: median * exp(3.0 * sigma * sigma), sigma, min, max }
+                    .quantile(0.5)
+            }
+            Self::Sieve { .. } => {
+                let mut remaining = 0.5;
+                for class in self.classes() {
+                    if remaining <= class.mass {
+                        return class.lower
+                            * exp(remaining / class.mass * log(class.upper / class.lower));
+                    }
+                    remaining -= class.mass;
+                }
+                self.largest()
+            }
+        }
     }
 
     /// The spans between neighbouring sieves that hold any mass.
@@ -93,11 +106,7 @@ impl SizeDistribution {
         sizes
             .windows(2)
             .zip(passing.windows(2))
-            .map(|(d, p)| SieveClass {
-                lower: d[0],
-                upper: d[1],
-                mass: p[1] - p[0],
-            })
+            .map(|(d, p)| SieveClass { lower: d[0], upper: d[1], mass: p[1] - p[0] })
             .filter(|class| class.mass > 0.0)
     }
 
@@ -128,6 +137,10 @@ impl SieveClass {
         let width = 3.0 * log(self.upper / self.lower);
         -self.mass * expm1(-width) / (width * cube(self.lower))
     }
+}
+
+pub(crate) fn sphere_volume(diameter: f64) -> f64 {
+    PI / 6.0 * cube(diameter)
 }
 
 fn cube(x: f64) -> f64 {

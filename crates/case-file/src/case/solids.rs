@@ -77,12 +77,10 @@ impl Shape {
         match self {
             Self::Sphere { center, .. } => Some(*center),
             Self::Box { min: a, max: b }
-            | Self::Cylinder {
-                start: a, end: b, ..
+            | Self::Cylinder { start: a, end: b, .. }
+            | Self::Cone { start: a, end: b, .. } => {
+                Some([0, 1, 2].map(|axis| 0.5 * (a[axis] + b[axis])))
             }
-            | Self::Cone {
-                start: a, end: b, ..
-            } => Some([0, 1, 2].map(|axis| 0.5 * (a[axis] + b[axis]))),
             Self::Stl { .. } => None,
         }
     }

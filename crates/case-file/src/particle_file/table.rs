@@ -1,0 +1,228 @@
+//! Tables as spreadsheets, ParaView and scripts save them.
+
+use super::columns::{Columns, Quantity};
+use super::{LONGEST_LINE, ParticleFileError, Sink, Source, malformed};
+use crate::text;
+
+/// A space stands for any run of white space.
+const SEPARATORS: [char; 5] = [',', ';', '\t', '|', ' '];
+const MOST_TITLE_LINES: usize = 200;
+/// Columns that are passed over without a remark.
+const LABELS: [&str; 7] = ["", "id", "index", "type", "group", "time", "name"];
+const NO_HEADER: &str =
+    "no row above names the columns; start the table with one such as x,y,z,diameter";
+
+struct Header {
+    separator: char,
+    headings: Vec<String>,
+    quantities: Vec<Option<Quantity>>,
+}
+
+pub(super) fn read(source: &mut Source, sink: Sink) -> Result<Vec<String>, ParticleFileError> {
+    let header = find_header(source)?;
+    for heading in &header.headings {
+        if let Some((quantity, unit)) = Quantity::of(heading) {
+            quantity
+                .check_unit(unit)
+                .map_err(|problem| source.fault(format!("column \"{heading}\" {problem}")))?;
+        }
+    }
+    let columns = Columns::new(&header.quantities).map_err(|problem| source.fault(problem))?;
+
+    let mut decimal_mark = None;
+    let mut fields = Vec::new();
+    let mut is_first = true;
+    while next_row(source, header.separator, &mut fields)? {
+        if fields.iter().all(String::is_empty) || fields == header.headings {
+            continue;
+        }
+        if std::mem::take(&mut is_first) && header.is_row_of_units(&fields) {
+            continue;
+        }
+        header.check_width(&fields).map_err(|problem| source.fault(problem))?;
+        let number = |column: usize| {
+            let field = fields.get(column).map_or("", String::as_str);
+            number(field, &mut decimal_mark)
+                .map_err(|problem| format!("column \"{}\" {problem}", header.headings[column]))
+        };
+        columns.record(number).and_then(&mut *sink).map_err(|problem| source.fault(problem))?;
+    }
+    Ok(header.remarks(&columns))
+}
+
+/// Passes over titles and comments to the first row that names a coordinate among others.
+fn find_header(source: &mut Source) -> Result<Header, ParticleFileError> {
+    let mut incomplete = None;
+    for _ in 0..MOST_TITLE_LINES {
+        if !source.advance()? {
+            break;
+        }
+        let line = source.line.trim_start_matches(['#', '%']);
+        for separator in SEPARATORS {
+            let mut headings = Vec::new();
+            split(line, separator, &mut headings);
+            let quantities: Vec<_> =
+                headings.iter().map(|heading| Some(Quantity::of(heading)?.0)).collect();
+            let coordinates =
+                (0..3).filter(|&axis| quantities.contains(&Some(Quantity::Position(axis)))).count();
+            // Commas among words that are parted by spaces mark a sentence, not a header.
+            let is_prose = separator == ' ' && line.contains([',', ';']);
+            if coordinates == 3 && !is_prose {
+                return Ok(Header { separator, headings, quantities });
+            } else if coordinates > 0 && quantities.iter().flatten().count() > 1 {
+                incomplete = Some(source.fault("the header needs all of the columns x, y, z"));
+            }
+            let numbers = headings.iter().filter(|field| number(field, &mut None).is_ok()).count();
+            if numbers >= 3 && numbers == headings.len() && line == source.line {
+                return Err(incomplete.unwrap_or_else(|| source.fault(NO_HEADER)));
+            }
+        }
+    }
+    Err(incomplete.unwrap_or_else(|| malformed(source.path, "no row names the columns x, y, z")))
+}
+
+impl Header {
+    fn is_row_of_units(&self, fields: &[String]) -> bool {
+        let is_unit = |(quantity, field): (&Option<Quantity>, &String)| {
+            quantity.is_none_or(|quantity| quantity.check_unit(field).is_ok())
+        };
+        let has_number = fields.iter().any(|field| text::real(field).is_some());
+        !has_number && self.quantities.iter().zip(fields).all(is_unit)
+    }
+
+    fn check_width(&self, fields: &[String]) -> Result<(), String> {
+        let width = |row: &[String]| {
+            row.iter().rposition(|field| !field.is_empty()).map_or(0, |last| last + 1)
+        };
+        let (found, expected) = (width(fields), width(&self.headings));
+        // Between spaces an empty field leaves no trace, and would shift those after it.
+        if found > expected || (found < expected && self.separator == ' ') {
+            let commas = self.separator == ',' && found > expected;
+            let cure = if commas {
+                "; with decimal commas, separate the fields by semicolons"
+            } else {
+                ""
+            };
+            return Err(format!("the row has {found} fields, but the header has {expected}{cure}"));
+        }
+        Ok(())
+    }
+
+    fn remarks(&self, columns: &Columns) -> Vec<String> {
+        let unused =
+            self.headings.iter().zip(&self.quantities).filter(
+                |(heading, quantity)| match quantity {
+                    None => !LABELS.contains(&heading.to_lowercase().as_str()),
+                    Some(quantity) => *quantity == Quantity::Mass && columns.mass_is_unused(),
+                },
+            );
+        let remark = |(heading, _): (&String, _)| {
+            let guess = text::nearest(heading, ["diameter", "radius", "density"]);
+            let guess =
+                guess.map(|guess| format!("; did you mean \"{guess}\"?")).unwrap_or_default();
+            format!("has a column \"{heading}\" that is not used{guess}")
+        };
+        unused.map(remark).collect()
+    }
+}
+
+/// Reads the next row that is not a comment. A quoted field may run over several lines.
+fn next_row(
+    source: &mut Source,
+    separator: char,
+    fields: &mut Vec<String>,
+) -> Result<bool, ParticleFileError> {
+    loop {
+        if !source.advance()? {
+            return Ok(false);
+        }
+        // A spreadsheet's `#N/A` is a broken value, not a comment.
+        let line = source.line.trim_start();
+        let is_error = ["#N/A", "#REF!", "#DIV/0!", "#VALUE!", "#NUM!", "#NAME?"]
+            .iter()
+            .any(|error| line.starts_with(error));
+        if !line.starts_with(['#', '%']) || is_error {
+            break;
+        }
+    }
+    if split(&source.line, separator, fields) {
+        return Ok(true);
+    }
+    let unclosed = source.fault("a quotation mark is never closed");
+    let mut row = source.line.clone();
+    while row.len() < LONGEST_LINE && source.advance()? {
+        row.push('\n');
+        row.push_str(&source.line);
+        if source.line.contains('"') && split(&row, separator, fields) {
+            return Ok(true);
+        }
+    }
+    Err(unclosed)
+}
+
+/// Splits a row into trimmed fields, reusing their storage. False if it ends inside quotes.
+fn split(row: &str, separator: char, fields: &mut Vec<String>) -> bool {
+    let by_spaces = separator == ' ';
+    let ends_field = |letter: char| letter == separator || (by_spaces && letter == '\t');
+    let mut rest = Some(if by_spaces { row.trim() } else { row });
+    let (mut count, mut closed) = (0, true);
+    while let Some(text) = rest {
+        let mut text = text.trim_start_matches(|letter: char| {
+            letter.is_whitespace() && (by_spaces || letter != separator)
+        });
+        if count == fields.len() {
+            fields.push(String::new());
+        }
+        let field = &mut fields[count];
+        field.clear();
+        count += 1;
+        // A doubled quotation mark closes the quotes and opens them again.
+        while let Some(quoted) = text.strip_prefix('"') {
+            let parts = quoted.split_once('"');
+            closed = parts.is_some();
+            let (inside, after) = parts.unwrap_or((quoted, ""));
+            field.push_str(inside.trim());
+            text = after;
+        }
+        let parts = text.split_once(ends_field);
+        field.push_str(parts.map_or(text, |(plain, _)| plain).trim());
+        rest = parts.map(|(_, after)| after);
+    }
+    fields.truncate(count);
+    closed
+}
+
+/// A number with a decimal point or comma. `decimal_mark` holds the one that the file has used
+/// so far, because "2,500" beside "0.001" could be either 2.5 or 2500.
+fn number(field: &str, decimal_mark: &mut Option<char>) -> Result<f64, String> {
+    if field.is_empty() {
+        return Err("is empty".into());
+    }
+    let mark = field.chars().rfind(|letter| matches!(letter, '.' | ','));
+    let respelt = || text::real(&ungrouped(field, mark)?.replace(',', "."));
+    let shown = || field.chars().take(40).collect::<String>();
+    let number = text::real(field)
+        .or_else(respelt)
+        .ok_or_else(|| format!("holds \"{}\", which is not a finite number", shown()))?;
+    match (mark, *decimal_mark) {
+        (Some(mark), Some(earlier)) if mark != earlier => Err(format!(
+            "holds \"{}\", but earlier numbers have '{earlier}' as their decimal mark; use one mark throughout, and no thousands separator",
+            shown()
+        )),
+        _ => {
+            *decimal_mark = decimal_mark.or(mark);
+            Ok(number)
+        }
+    }
+}
+
+/// Takes the separators out of "2 500,0" or "2,500.0", where they cannot be decimal marks.
+fn ungrouped(field: &str, mark: Option<char>) -> Option<String> {
+    let (whole, decimals) =
+        field.split_at(mark.and_then(|mark| field.rfind(mark)).unwrap_or(field.len()));
+    let groups: Vec<&str> = whole.split(['.', ',', ' ', '\'', '’', '\u{a0}', '\u{202f}']).collect();
+    let in_threes = groups[1..]
+        .iter()
+        .all(|group| group.len() == 3 && group.bytes().all(|byte| byte.is_ascii_digit()));
+    (in_threes && mark.is_none_or(|mark| !whole.contains(mark))).then(|| groups.concat() + decimals)
+}
