@@ -6,7 +6,8 @@
 
 use std::fs::{File, OpenOptions};
 use std::io;
-use std::path::Path;
+use std::os::fd::AsRawFd;
+use std::path::{Path, PathBuf};
 
 use grid::CellBox;
 use hdf5::dataset::{AllocTime, FillTime};
@@ -85,9 +86,10 @@ impl SharedFile<'_> {
             format!("{cause}; the directory must be on a file system that all ranks share")
         });
         let plain = agree(world, plain.writing(self.path))?;
+        let alias = short_alias(partial);
         let opened = hdf5::File::with_options()
             .with_fapl(|access| access.mpio(world.as_raw(), None))
-            .open_rw(partial);
+            .open_rw(alias.as_ref().map_or(partial, |(_folder, alias)| alias));
         let (file, status) = match opened {
             Ok(file) => (Some(file), Ok(())),
             Err(cause) => (None, Err(Error::write(self.path, cause))),
@@ -103,6 +105,19 @@ impl SharedFile<'_> {
         let synced = plain.sync_all().writing(self.path);
         agree(world, filled.and_then(|value| closed.and(synced).map(|()| value)))
     }
+}
+
+/// Another name for a path that MPI-IO cannot take, valid while the returned folder is open.
+/// Open MPI 4 overflows a buffer of 256 bytes on a long path, and ROMIO takes all before a colon
+/// for the name of a file system.
+fn short_alias(path: &Path) -> Option<(File, PathBuf)> {
+    let bytes = path.as_os_str().as_encoded_bytes();
+    if bytes.len() < 200 && !bytes.contains(&b':') {
+        return None;
+    }
+    let folder = File::open(path.parent()?).ok()?;
+    let alias = Path::new(&format!("/proc/self/fd/{}", folder.as_raw_fd())).join(path.file_name()?);
+    alias.exists().then_some((folder, alias))
 }
 
 /// Removes a file that `error` has left unfinished on all ranks. Collective.

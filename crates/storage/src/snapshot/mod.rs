@@ -74,6 +74,7 @@ struct Header {
     step: u64,
     time: f64,
     cell_size: f64,
+    domain_size: [f64; 3],
     /// Cells along x, y and z, if there is a fluid.
     cells: Option<[usize; 3]>,
     particles: usize,
@@ -124,6 +125,9 @@ const PARTICLES: [Quantity; 7] = [
     Quantity { name: "density", units: "kg/m^3", kind: Kind::Scalar },
     Quantity { name: "group", units: "1", kind: Kind::Index },
 ];
+
+/// The numbers 0, 1, 2, … of the particles, without which ParaView's XDMF 3 reader draws none.
+const VERTICES: Quantity = Quantity { name: "vertices", units: "1", kind: Kind::Id };
 
 /// The snapshot of `step`, from the output directory.
 fn name_of(step: u64) -> String {

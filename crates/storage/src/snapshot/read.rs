@@ -99,10 +99,12 @@ fn header_of(file: &hdf5::File) -> hdf5::Result<Header> {
         };
         cells = Some([nx, ny, nz]);
     }
+    let domain_size = file.attr("domain_size")?.read_raw()?;
     Ok(Header {
         step: file.attr("step")?.read_scalar()?,
         time: file.attr("time")?.read_scalar()?,
         cell_size: file.attr("cell_size")?.read_scalar()?,
+        domain_size: domain_size.try_into().map_err(|_| "domain_size is not three numbers")?,
         cells,
         particles: count_particles(file)?,
     })

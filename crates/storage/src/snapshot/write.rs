@@ -7,7 +7,8 @@ use hdf5::{Group, H5Type};
 use mpi::topology::SimpleCommunicator;
 
 use super::{
-    BATCH, FLUID, FORMAT_VERSION, FluidBlock, Header, Kind, PARTICLES, Particle, Quantity, Snapshot,
+    BATCH, FLUID, FORMAT_VERSION, FluidBlock, Header, Kind, PARTICLES, Particle, Quantity,
+    Snapshot, VERTICES,
 };
 use crate::Result;
 use crate::atomic::{partial_name, rename};
@@ -30,16 +31,17 @@ pub(super) fn write(
         check_cover(world, path, cells, blocks.iter().map(|block| block.cells))?;
     }
     let share = Share::new(world, particles.len());
-    let header = Header { step, time, cell_size, cells, particles: share.total };
+    let header = Header { step, time, cell_size, domain_size, cells, particles: share.total };
     let bytes = |quantities: &[Quantity]| quantities.iter().map(|q| q.kind.bytes()).sum::<usize>();
     let cell_count = cells.map_or(0, |cells| cells.iter().product());
-    let data_bytes = (cell_count * bytes(&FLUID) + share.total * bytes(&PARTICLES)) as u64;
+    let particle_bytes = bytes(&PARTICLES) + bytes(&[VERTICES]);
+    let data_bytes = (cell_count * bytes(&FLUID) + share.total * particle_bytes) as u64;
     SharedFile { path, data_bytes, user_block: 0 }.write(
         world,
-        |file| lay_out(file, &header, domain_size),
+        |file| lay_out(file, &header),
         |file| {
             write_fluid(file, blocks)?;
-            write_particles(&file.group("particles")?, share.first, particles)
+            write_particles(file, share.first, particles)
         },
     )?;
     let partial = partial_name(path);
@@ -48,15 +50,16 @@ pub(super) fn write(
     Ok(header)
 }
 
-fn lay_out(file: &hdf5::File, header: &Header, domain_size: [f64; 3]) -> hdf5::Result<()> {
+fn lay_out(file: &hdf5::File, header: &Header) -> hdf5::Result<()> {
     set_scalar(file, "format_version", FORMAT_VERSION)?;
     set_scalar(file, "step", header.step)?;
     set_scalar(file, "time", header.time)?;
     set_scalar(file, "cell_size", header.cell_size)?;
-    set_triple(file, "domain_size", domain_size)?;
+    set_triple(file, "domain_size", header.domain_size)?;
     if let Some(cells) = header.cells {
         lay_out_group(&file.create_group("fluid")?, &FLUID, &field_shape(cells, &[]))?;
     }
+    lay_out_group(&file.create_group("xdmf")?, &[VERTICES], &[header.particles])?;
     lay_out_group(&file.create_group("particles")?, &PARTICLES, &[header.particles])
 }
 
@@ -84,7 +87,8 @@ fn write_fluid(file: &hdf5::File, blocks: &[FluidBlock]) -> hdf5::Result<()> {
     Ok(())
 }
 
-fn write_particles(group: &Group, first: usize, particles: &[Particle]) -> hdf5::Result<()> {
+fn write_particles(file: &hdf5::File, first: usize, particles: &[Particle]) -> hdf5::Result<()> {
+    let group = &file.group("particles")?;
     for (first, particles) in (first..).step_by(BATCH).zip(particles.chunks(BATCH)) {
         let batch = Batch { group, first, particles };
         batch.write("id", |p| [p.id])?;
@@ -94,6 +98,8 @@ fn write_particles(group: &Group, first: usize, particles: &[Particle]) -> hdf5:
         batch.write("diameter", |p| [p.diameter])?;
         batch.write("density", |p| [p.density])?;
         batch.write("group", |p| [p.group])?;
+        let vertices: Vec<u64> = (first as u64..).take(particles.len()).collect();
+        write_rows(&file.dataset("xdmf/vertices")?, first, vertices.len(), &vertices)?;
     }
     Ok(())
 }

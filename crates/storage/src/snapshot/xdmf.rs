@@ -1,6 +1,6 @@
 //! XDMF, which tells ParaView and VisIt what the datasets of each snapshot mean.
 
-use super::{FLUID, Header, Kind, PARTICLES, Quantity};
+use super::{FLUID, Header, Kind, PARTICLES, Quantity, VERTICES};
 use crate::shared_file::field_shape;
 
 /// The series of the fluid in the named files, if there is a fluid.
@@ -23,7 +23,7 @@ pub(super) fn fluid(files: &[(String, Header)]) -> Option<String> {
         lines.extend(FLUID.iter().flat_map(|quantity| source.attribute(quantity, "Cell")));
         Some(grid("fluid", header.time, &lines))
     });
-    series("fluid", grids.collect())
+    series("fluid", files.last()?.1.domain_size, grids.collect())
 }
 
 /// The series of the particles in the named files, if there are any files.
@@ -32,8 +32,12 @@ pub(super) fn particles(files: &[(String, Header)]) -> Option<String> {
         let count = header.particles;
         let source = Source { file, group: "particles", items: vec![count] };
         let mut lines = vec![format!(
-            r#"<Topology TopologyType="Polyvertex" NumberOfElements="{count}" NodesPerElement="1"/>"#
+            r#"<Topology TopologyType="Polyvertex" NumberOfElements="{count}" NodesPerElement="1">"#
         )];
+        if count > 0 {
+            lines.push(Source { file, group: "xdmf", items: vec![count] }.data(&VERTICES));
+        }
+        lines.push("</Topology>".into());
         for quantity in &PARTICLES {
             lines.extend(match quantity.name {
                 "position" => source.geometry(quantity),
@@ -42,7 +46,7 @@ pub(super) fn particles(files: &[(String, Header)]) -> Option<String> {
         }
         grid("particles", header.time, &lines)
     });
-    series("particles", grids.collect())
+    series("particles", files.last()?.1.domain_size, grids.collect())
 }
 
 /// A group of datasets in a snapshot.
@@ -70,15 +74,23 @@ impl Source<'_> {
 
     fn data(&self, quantity: &Quantity) -> String {
         let Self { file, group, items } = self;
-        let shape = dimensions(&[items, quantity.kind.components()].concat());
         // XDMF 2 has no unsigned integer of eight bytes; HDF5 converts as it reads.
         let number = match quantity.kind {
             Kind::Scalar | Kind::Vector => r#"NumberType="Float" Precision="8""#,
             Kind::Id => r#"NumberType="Int" Precision="8""#,
             Kind::Index => r#"NumberType="UInt" Precision="4""#,
         };
-        let dataset = format!("{file}:/{group}/{}", quantity.name);
-        format!(r#"  <DataItem Dimensions="{shape}" {number} Format="HDF">{dataset}</DataItem>"#)
+        // ParaView's XDMF 2 reader fails on an array without entries. So a time without particles
+        // has one point, of diameter 0, that belongs to no vertex and is not drawn.
+        let (items, format, values) = match (&items[..], quantity.kind) {
+            ([0], Kind::Vector) => (&[1][..], "XML", "0 0 0".into()),
+            ([0], _) => (&[1][..], "XML", "0".into()),
+            (items, _) => (items, "HDF", format!("{file}:/{group}/{}", quantity.name)),
+        };
+        let shape = dimensions(&[items, quantity.kind.components()].concat());
+        format!(
+            r#"  <DataItem Dimensions="{shape}" {number} Format="{format}">{values}</DataItem>"#
+        )
     }
 }
 
@@ -97,12 +109,13 @@ fn grid(name: &str, time: f64, lines: &[String]) -> String {
     )
 }
 
-fn series(name: &str, grids: String) -> Option<String> {
+fn series(name: &str, [x, y, z]: [f64; 3], grids: String) -> Option<String> {
     (!grids.is_empty()).then(|| {
         format!(
             r#"<?xml version="1.0" encoding="UTF-8"?>
 <Xdmf Version="3.0">
   <Domain>
+    <Information Name="domain_size" Value="{x:?} {y:?} {z:?}"/>
     <Grid Name="{name}" GridType="Collection" CollectionType="Temporal">
 {grids}    </Grid>
   </Domain>

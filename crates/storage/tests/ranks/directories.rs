@@ -7,6 +7,7 @@ use mpi::topology::SimpleCommunicator;
 use mpi::traits::Communicator;
 use storage::{Checkpoint, OutputDirectory};
 
+use crate::checkpoints;
 use crate::layout::{alone, common_error};
 
 pub fn a_directory_serves_one_run_at_a_time(world: &SimpleCommunicator, root: &Path) {
@@ -26,11 +27,18 @@ pub fn a_directory_serves_one_run_at_a_time(world: &SimpleCommunicator, root: &P
     assert_eq!(fs::read_to_string(aside.join("summary.json")).unwrap(), "first");
 }
 
+pub fn a_long_path_with_a_colon_is_an_ordinary_one(world: &SimpleCommunicator, root: &Path) {
+    let path = &root.join("12:30 ü").join("deep/".repeat(60));
+    let _directory = OutputDirectory::prepare(world, path).unwrap();
+    checkpoints::write(world, path, 1, 50).unwrap();
+    assert_eq!(checkpoints::read(world, path), (1, None));
+}
+
 pub fn an_impossible_directory_is_the_error_of_all(world: &SimpleCommunicator, root: &Path) {
     alone(world, || fs::write(root.join("file"), "").unwrap());
     let path = &root.join("file/output");
     assert!(common_error(world, OutputDirectory::prepare(world, path)).contains("file/output"));
     assert!(common_error(world, OutputDirectory::resume(world, path)).contains("no checkpoint"));
     assert!(common_error(world, Checkpoint::open_latest(world, root)).contains("no checkpoint"));
-    assert!(common_error(world, crate::checkpoints::write(world, path, 1, 1)).contains(".h5"));
+    assert!(common_error(world, checkpoints::write(world, path, 1, 1)).contains(".h5"));
 }

@@ -140,6 +140,7 @@ fn tests() -> Vec<(&'static str, Test)> {
         damage::a_damaged_checkpoint_never_displaces_the_previous_one,
         damage::a_later_format_is_refused_by_name,
         directories::a_directory_serves_one_run_at_a_time,
+        directories::a_long_path_with_a_colon_is_an_ordinary_one,
         directories::an_impossible_directory_is_the_error_of_all,
     ]
     .into()

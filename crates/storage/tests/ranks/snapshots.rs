@@ -70,6 +70,8 @@ pub fn a_snapshot_holds_every_cell_and_particle(world: &SimpleCommunicator, root
         assert_eq!(dataset.read_raw::<f64>().unwrap(), values);
         assert_eq!(dataset.attr("units").unwrap().read_scalar::<VarLenUnicode>().unwrap(), units);
     }
+    let vertices = file.dataset("xdmf/vertices").unwrap().read_raw::<u64>().unwrap();
+    assert!(vertices.into_iter().eq(0..COUNT));
     let mut found: Vec<_> = SnapshotParticles::open(&path).unwrap().map(Result::unwrap).collect();
     found.sort_by_key(|particle| particle.id);
     assert!(found.into_iter().eq((0..COUNT).map(particle)));
@@ -80,7 +82,7 @@ pub fn a_snapshot_needs_no_fluid_and_no_particle(world: &SimpleCommunicator, roo
     SnapshotSeries::new(root).write_final(world, &nothing).unwrap();
     assert_eq!(SnapshotParticles::open(&root.join("final.h5")).unwrap().count(), 0);
     assert!(!root.join("fluid.xdmf").exists());
-    assert!(fs::read_to_string(root.join("particles.xdmf")).unwrap().contains("final.h5"));
+    assert!(fs::read_to_string(root.join("particles.xdmf")).unwrap().contains("<Time "));
 }
 
 pub fn a_resumed_series_equals_an_unbroken_one(world: &SimpleCommunicator, root: &Path) {
