@@ -1,5 +1,7 @@
 //! The values that a case may leave to the program, and the limits that set them.
 
+mod drive;
+mod estimator;
 mod expectation;
 mod grain;
 mod limits;

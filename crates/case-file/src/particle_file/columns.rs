@@ -58,7 +58,7 @@ impl Quantity {
             Self::Mass => &["kg"],
         };
         let unit = unit.to_lowercase().replace(['(', ')', '[', ']', ' ', '^', '*', '·'], "");
-        if unit.is_empty() || spellings.contains(&unit.as_str()) {
+        if unit.is_empty() || unit == "-" || spellings.contains(&unit.as_str()) {
             Ok(())
         } else {
             Err(format!("is in \"{unit}\"; convert it to {}", spellings[0]))
