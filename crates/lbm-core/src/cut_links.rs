@@ -1,0 +1,156 @@
+//! Interpolated bounce-back on the links that solids cut.
+//!
+//! The linear rule of Bouzidi, Firdaouss and Lallemand needs only the cell's own populations,
+//! before and after streaming. The mass that it gains or loses goes back into the rest population.
+
+use std::array::from_fn;
+use std::ops::Range;
+
+use grid::Cell;
+
+use crate::medium::fraction_and_force;
+use crate::populations::Populations;
+use crate::solids::{Cut, Survey};
+use crate::stencil::{DIRECTIONS, opposite, point_on_link, wall_term};
+use crate::{Load, Medium, Setup, Solids};
+
+/// What a step needs of a cut link.
+struct Link {
+    /// From the fluid toward the solid.
+    direction: usize,
+    /// The shares in the returning population: of the one that left for the solid, of the one
+    /// that left the other way, and of the next one that arrives on its way to the solid.
+    shares: [f64; 3],
+    /// What the solid's motion adds, before the factor ε.
+    motion: f64,
+    leaving: f64,
+    returning: f64,
+}
+
+struct BorderCell {
+    cell: Cell,
+    index: usize,
+    links: Range<usize>,
+    /// The sums of the links' [`Gain`](crate::solids::Gain).
+    gain: [f64; 3],
+    fluid_fraction: f64,
+}
+
+#[derive(Default)]
+pub(crate) struct CutLinks {
+    /// In the order of their indices.
+    cells: Vec<BorderCell>,
+    links: Vec<Link>,
+    /// The geometry of each link, which only the loads read.
+    cuts: Vec<Cut>,
+}
+
+impl Link {
+    fn new(direction: usize, cut: &Cut, is_cut_behind: bool) -> Self {
+        let twice = 2.0 * cut.fraction;
+        let (shares, motion_share) = if twice >= 1.0 {
+            ([1.0 / twice, 1.0 - 1.0 / twice, 0.0], 1.0 / twice)
+        } else if is_cut_behind {
+            // A gap of one cell leaves nothing to interpolate from.
+            ([1.0, 0.0, 0.0], 1.0)
+        } else {
+            ([twice, 0.0, 1.0 - twice], 1.0)
+        };
+        let motion = motion_share * wall_term(opposite(direction), cut.velocity);
+        Self { direction, shares, motion, leaving: 0.0, returning: 0.0 }
+    }
+}
+
+impl CutLinks {
+    /// The cut links of the fluid cells `candidates`, which are in rising order.
+    pub fn new(survey: &Survey<impl Solids>, candidates: &[usize]) -> Self {
+        let mut all = Self::default();
+        for &index in candidates {
+            let cell = survey.block.cell(index);
+            let cuts = survey.cuts(cell);
+            let (first, mut gain) = (all.links.len(), [0.0; 3]);
+            for q in 1..DIRECTIONS {
+                let Some(cut) = cuts[q] else { continue };
+                all.links.push(Link::new(q, &cut, cuts[opposite(q)].is_some()));
+                all.cuts.push(cut);
+                let terms = [cut.gain.surface, cut.gain.sliding, cut.gain.inflow];
+                gain = from_fn(|term| gain[term] + terms[term]);
+            }
+            let links = first..all.links.len();
+            if !links.is_empty() {
+                all.cells.push(BorderCell { cell, index, links, gain, fluid_fraction: 1.0 });
+            }
+        }
+        all
+    }
+
+    /// The cut directions that leave a cell, as bits.
+    pub fn of_cell(&self, index: usize) -> u32 {
+        let Ok(number) = self.cells.binary_search_by_key(&index, |cell| cell.index) else {
+            return 0;
+        };
+        self.links[self.cells[number].links.clone()].iter().map(|link| 1 << link.direction).sum()
+    }
+
+    /// Takes what the links need of the collision that has just ended.
+    pub fn hold(&mut self, populations: &Populations, setup: &Setup, medium: Option<Medium>) {
+        if self.cells.is_empty() {
+            return;
+        }
+        let collided: [_; DIRECTIONS] = from_fn(|q| populations.collided(q));
+        for border in &mut self.cells {
+            let (fraction, force) = fraction_and_force(setup, medium, border.cell);
+            border.fluid_fraction = fraction;
+            for link in &mut self.links[border.links.clone()] {
+                let q = link.direction;
+                link.leaving = collided[q][border.index];
+                // The other two populations differ from the leaving one by a step of the force.
+                // Making up for it lets a fluid rest under gravity.
+                let forcing = (1.0 - link.shares[0]) * 0.5 * wall_term(q, force);
+                link.returning = link.shares[0] * link.leaving
+                    + link.shares[1] * collided[opposite(q)][border.index]
+                    + (fraction * link.motion + forcing);
+            }
+        }
+    }
+
+    /// Returns the populations, once the neighbours' and the faces' have arrived.
+    pub fn apply(&mut self, populations: &mut Populations, inflow_factor: f64) {
+        if self.cells.is_empty() {
+            return;
+        }
+        let streamed = populations.all_mut();
+        for border in &self.cells {
+            let [surface, sliding, inflow] = border.gain;
+            let mut owed = surface + border.fluid_fraction * sliding + inflow_factor * inflow;
+            for link in &mut self.links[border.links.clone()] {
+                if link.shares[2] != 0.0 {
+                    link.returning += link.shares[2] * streamed[link.direction][border.index];
+                }
+                streamed[opposite(link.direction)][border.index] = link.returning;
+                owed += link.leaving - link.returning;
+            }
+            streamed[0][border.index] += owed;
+        }
+    }
+
+    /// The momentum that each solid took in the last step, counted in its surface's own frame.
+    pub fn loads(&self) -> Vec<Load> {
+        let mut loads = Vec::new();
+        for border in &self.cells {
+            for number in border.links.clone() {
+                let (link, cut) = (&self.links[number], &self.cuts[number]);
+                let Some(solid) = cut.solid else { continue };
+                if loads.len() <= solid {
+                    loads.resize(solid + 1, Load::default());
+                }
+                let exchanged = link.leaving + link.returning;
+                let force = from_fn(|a| {
+                    f64::from(cut.reach[a]) * exchanged + cut.velocity[a] * cut.gain.surface
+                });
+                loads[solid] += Load::at(point_on_link(border.cell, cut.reach, cut.fraction), force);
+            }
+        }
+        loads
+    }
+}

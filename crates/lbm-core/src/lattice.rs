@@ -1,0 +1,167 @@
+//! One block's lattice and the phases of its step.
+
+use grid::{Cell, CellBox, Field};
+use lanes::Isa;
+
+use crate::collision::equilibrium;
+use crate::cut_links::CutLinks;
+use crate::exchange::Neighbours;
+use crate::faces::Faces;
+use crate::moments::MomentsKernel;
+use crate::outflow::Outflow;
+use crate::populations::{Numbering, Populations};
+use crate::solids::{SolidCells, Survey};
+use crate::sweep::Sweep;
+use crate::{DIRECTIONS, Face, Instability, Load, Medium, Setup, Solids};
+
+/// The fluid in one block of the domain.
+///
+/// A step is [`collide_and_stream`](Self::collide_and_stream), then
+/// [`pack_leaving`](Self::pack_leaving) for every neighbour, then
+/// [`unpack_arriving`](Self::unpack_arriving) for every neighbour, and last
+/// [`apply_boundaries`](Self::apply_boundaries). The other methods belong between steps.
+pub struct Lattice {
+    isa: Isa,
+    setup: Setup,
+    numbering: Numbering,
+    populations: Populations,
+    solid: SolidCells,
+    neighbours: Neighbours,
+    faces: Faces,
+    cut_links: CutLinks,
+    outflow: Outflow,
+    instability: Option<(Cell, Instability)>,
+}
+
+impl Lattice {
+    /// A fluid at rest at ρ = 1 in the block `cells`, which may be as thin as one cell.
+    ///
+    /// # Panics
+    /// If the block is empty or not inside the domain, or a periodic face has no partner.
+    pub fn new(isa: Isa, setup: &Setup, cells: CellBox) -> Self {
+        let is_inside = !cells.is_empty() && cells.intersection(setup.domain()) == cells;
+        assert!(is_inside, "{cells:?} is no block of a domain of {:?} cells", setup.cells);
+        for a in 0..3 {
+            let is_periodic = matches!(setup.faces[2 * a + 1], Face::Periodic);
+            assert_eq!(setup.is_periodic(a), is_periodic, "axis {a} has one periodic face");
+        }
+        let numbering = Numbering::new(cells);
+        let (solid, cut_links) = (SolidCells::none(&numbering), CutLinks::default());
+        Self {
+            isa,
+            setup: setup.clone(),
+            numbering,
+            populations: Populations::new(&numbering),
+            neighbours: Neighbours::default(),
+            faces: Faces::new(setup, &numbering),
+            outflow: Outflow::new(setup, &numbering, &solid, &cut_links),
+            solid,
+            cut_links,
+            instability: None,
+        }
+    }
+
+    /// The block's cells.
+    pub fn cells(&self) -> CellBox {
+        self.numbering.cells
+    }
+
+    /// Puts each cell at the equilibrium of its (ρ − 1, ū, ε), so that Σcf is ū, or ρū in `gns`.
+    pub fn initialise(&mut self, mut state: impl FnMut(Cell) -> (f64, [f64; 3], f64)) {
+        for (index, cell) in self.cells().cells().enumerate() {
+            self.populations.set_cell(index, equilibrium(self.setup.model, state(cell)));
+        }
+        self.instability = None;
+    }
+
+    /// Places the solids, instead of any earlier ones.
+    pub fn set_solids(&mut self, solids: &impl Solids) {
+        let survey = Survey { setup: &self.setup, block: &self.numbering, solids };
+        let (solid, near_surface) = survey.cells();
+        for index in (0..self.numbering.count()).filter(|&index| self.solid.contains(index)) {
+            self.populations.set_cell(index, [0.0; DIRECTIONS]);
+        }
+        self.cut_links = CutLinks::new(&survey, &near_surface);
+        self.outflow = Outflow::new(&self.setup, &self.numbering, &solid, &self.cut_links);
+        self.solid = solid;
+    }
+
+    /// Whether one of the block's cells lies in a solid.
+    pub fn is_solid(&self, cell: Cell) -> bool {
+        self.solid.contains(self.numbering.index(cell))
+    }
+
+    /// Collides every fluid cell and streams within the block. `None` is a clear fluid.
+    pub fn collide_and_stream(&mut self, medium: Option<Medium>) {
+        let Self { isa, ref setup, ref numbering, ref solid, .. } = *self;
+        let medium = medium
+            .map(|all| Medium { occupied: all.occupied.intersection(numbering.cells), ..all })
+            .filter(|medium| !medium.occupied.is_empty());
+
+        self.outflow.listen(&self.populations);
+        let sweep = Sweep { isa, setup, numbering, solid, medium };
+        let finding = sweep.collide_and_stream(&mut self.populations);
+        self.faces.hold(&self.populations, setup, medium);
+        self.cut_links.hold(&self.populations, setup, medium);
+
+        let finding = finding.map(|(index, cause)| (numbering.cell(index), cause));
+        self.instability = self.instability.or(finding);
+    }
+
+    /// Appends the populations that cross into `neighbour`: another block, or a periodic image of
+    /// any block, in this block's coordinates. A block must pack for all its neighbours before it
+    /// unpacks from any.
+    pub fn pack_leaving(&mut self, neighbour: CellBox, message: &mut Vec<f64>) {
+        let neighbour = self.neighbours.get(&self.setup, &self.numbering, neighbour);
+        neighbour.leaving.read(&self.populations, message);
+    }
+
+    /// Takes in what `neighbour`, given in this block's coordinates, packed for this block.
+    ///
+    /// # Panics
+    /// If `message` is not exactly as long as that.
+    pub fn unpack_arriving(&mut self, neighbour: CellBox, message: &[f64]) {
+        let neighbour = self.neighbours.get(&self.setup, &self.numbering, neighbour);
+        neighbour.arriving.write(&mut self.populations, message);
+    }
+
+    /// Ends the step at the domain's faces and at solids. Every inflow's velocity is multiplied by
+    /// `inflow_factor`.
+    pub fn apply_boundaries(&mut self, inflow_factor: f64) {
+        self.faces.apply(&mut self.populations, inflow_factor);
+        self.cut_links.apply(&mut self.populations, inflow_factor);
+        self.outflow.apply(&mut self.populations);
+    }
+
+    /// The first cell that a collision has found out of range: that of the earliest step, and
+    /// then of the least z, y and x.
+    pub fn instability(&self) -> Option<(Cell, Instability)> {
+        self.instability
+    }
+
+    /// This block's share of the fluid's load on each solid in the last step, by the solid's
+    /// index. The list ends with the last solid that the block touches.
+    pub fn solid_loads(&self) -> Vec<Load> {
+        self.cut_links.loads()
+    }
+
+    /// Writes [Σcf, Σf − 1] of the populations that collide next, or zeros in a solid, for the
+    /// cells of `region` that both the block and the field have.
+    pub fn moments(&self, region: CellBox, into: &mut Field<[f64; 4]>) {
+        let Self { populations, numbering, solid, .. } = self;
+        let region = region.intersection(numbering.cells).intersection(into.cells());
+        self.isa.run(MomentsKernel { populations, numbering, solid, region, into });
+    }
+
+    /// f − w of one of the block's cells, in the order of [`VELOCITIES`](crate::VELOCITIES), or
+    /// zeros in a solid. These are the whole state of the lattice.
+    pub fn populations(&self, cell: Cell) -> [f64; DIRECTIONS] {
+        let index = self.numbering.index(cell);
+        if self.solid.contains(index) { [0.0; DIRECTIONS] } else { self.populations.of_cell(index) }
+    }
+
+    /// Restores what [`Self::populations`] gave, at any step and on any layout.
+    pub fn set_populations(&mut self, cell: Cell, populations: [f64; DIRECTIONS]) {
+        self.populations.set_cell(self.numbering.index(cell), populations);
+    }
+}
