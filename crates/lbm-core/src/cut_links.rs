@@ -148,7 +148,8 @@ impl CutLinks {
                 let force = from_fn(|a| {
                     f64::from(cut.reach[a]) * exchanged + cut.velocity[a] * cut.gain.surface
                 });
-                loads[solid] += Load::at(point_on_link(border.cell, cut.reach, cut.fraction), force);
+                loads[solid] +=
+                    Load::at(point_on_link(border.cell, cut.reach, cut.fraction), force);
             }
         }
         loads

@@ -121,7 +121,9 @@ impl<C: Collision> Kernel for SlabKernel<'_, C> {
                 slab.clear(chunk, solid);
             }
             let occupied = match &medium {
-                Some(medium) => suspension.read(lanes, setup, medium, &mut rows, (numbering, first)),
+                Some(medium) => {
+                    suspension.read(lanes, setup, medium, &mut rows, (numbering, first))
+                }
                 None => false,
             };
             let table = if occupied { &suspension } else { &clear_fluid };

@@ -30,7 +30,9 @@ impl EffectiveViscosity {
     pub(crate) fn factor<L: Lanes>(self, solid: Vector<L>) -> Vector<L> {
         match self {
             Self::None => solid.constant(1.0),
-            Self::Eilers => squared((solid / (1.0 - solid)).mul_add(0.5 * INTRINSIC * PACKING, 1.0)),
+            Self::Eilers => {
+                squared((solid / (1.0 - solid)).mul_add(0.5 * INTRINSIC * PACKING, 1.0))
+            }
             Self::EilersPacking => {
                 let solid = solid.min(CAP);
                 squared((solid / room_to_pack(solid)).mul_add(0.5 * INTRINSIC, 1.0))

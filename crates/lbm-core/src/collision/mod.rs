@@ -10,9 +10,7 @@ use lanes::{Lanes, Vector};
 pub(crate) use self::{gns::Gns, vans::Vans};
 use crate::instability::Vitals;
 use crate::medium::Local;
-use crate::stencil::{
-    DIRECTIONS, WEIGHTS, along, antidiagonal, diagonal, dot, previous, project,
-};
+use crate::stencil::{DIRECTIONS, WEIGHTS, along, antidiagonal, diagonal, dot, previous, project};
 use crate::{MIN_FLUID_FRACTION, Model};
 
 /// The populations of one cell in each lane, less their weights.

@@ -20,15 +20,18 @@ impl Collision for Vans {
         let Local { force, source, .. } = local;
         let Moments { density_deviation, momentum, flux } = Moments::of(f);
         let [mut superficial, mut velocity, mut pushed] = [momentum; 3];
+        // The convective flux ūu, less or plus Guo's half step (Fu + uF)/2, is the symmetric
+        // product of u with ū − F before the collision and with ū + F after it.
+        let [mut carried_before, mut carried_after] = [momentum; 2];
         for a in 0..3 {
             superficial[a] = force[a].mul_add(0.5, momentum[a]);
             velocity[a] = superficial[a] * local.inverse_fraction;
             pushed[a] = momentum[a] + force[a];
+            carried_before[a] = force[a].mul_add(-0.5, momentum[a]);
+            carried_after[a] = force[a].mul_add(1.5, momentum[a]);
         }
 
-        // The convective flux ūu, less or plus Guo's half step (Fu + uF)/2, is the symmetric
-        // product of u with the momentum before or after the force.
-        let stress = deviatoric_excess(flux, momentum, velocity);
+        let stress = deviatoric_excess(flux, carried_before, velocity);
         let eddy = stress.magnitude() * (18.0 * smagorinsky * smagorinsky);
         let kept = 1.0 - relaxation_rate(local.relaxation_time, eddy);
 
@@ -37,9 +40,10 @@ impl Collision for Vans {
         let displacement = source * (1.0 / 9.0);
         let mut flux = stress;
         for a in 0..3 {
-            let convection = pushed[a].mul_add(velocity[a], displacement);
+            let convection = carried_after[a].mul_add(velocity[a], displacement);
             flux.normal[a] = stress.normal[a].mul_add(kept, convection);
-            flux.shear[a] = stress.shear[a].mul_add(kept, sheared(pushed, velocity, a) * 0.5);
+            flux.shear[a] =
+                stress.shear[a].mul_add(kept, sheared(carried_after, velocity, a) * 0.5);
         }
 
         rebuild(f, density_deviation + source, pushed, &flux, [superficial, velocity]);
@@ -60,12 +64,12 @@ fn sheared<L: Lanes>(p: [Vector<L>; 3], u: [Vector<L>; 3], a: usize) -> Vector<L
 #[inline(always)]
 fn deviatoric_excess<L: Lanes>(
     mut flux: Symmetric<L>,
-    momentum: [Vector<L>; 3],
+    carried: [Vector<L>; 3],
     velocity: [Vector<L>; 3],
 ) -> Symmetric<L> {
     for a in 0..3 {
-        flux.normal[a] -= momentum[a] * velocity[a];
-        flux.shear[a] = sheared(momentum, velocity, a).mul_add(-0.5, flux.shear[a]);
+        flux.normal[a] -= carried[a] * velocity[a];
+        flux.shear[a] = sheared(carried, velocity, a).mul_add(-0.5, flux.shear[a]);
     }
     let trace = flux.trace();
     for a in 0..3 {
