@@ -31,12 +31,14 @@
 //! ```
 
 mod backend;
+mod exact_sum;
 mod isa;
 mod math;
 mod triple;
 mod vector;
 
 pub use backend::Lanes;
+pub use exact_sum::ExactSum;
 pub use isa::{Isa, IsaError, Kernel};
 pub use triple::Triple;
 pub use vector::{Mask, Vector};

@@ -1,0 +1,181 @@
+//! What a block tells its neighbours: ghosts at every substep, and migrants now and then.
+//!
+//! A roster is the set of particles that a neighbour gets as ghosts. It holds until some particle
+//! of the block has moved by [`Physics::max_stray`](crate::Physics::max_stray). Messages describe
+//! themselves, so blocks renew their rosters without asking one another.
+
+use glam::DVec3;
+use lanes::Quad;
+
+use crate::drive::Drive;
+use crate::grains::Arrivals;
+use crate::particle::{Label, put, take};
+use crate::window::WINDOW;
+use crate::{Bounds, Grains, Motion, Particle, Spring};
+
+/// Another block, or a periodic image of any block.
+#[derive(Clone, Copy, Debug)]
+pub struct Neighbour {
+    /// The space that it owns, in this block's coordinates.
+    pub bounds: Bounds,
+    /// Added to its positions to get this block's.
+    pub shift: DVec3,
+}
+
+pub(crate) struct Border {
+    neighbour: Neighbour,
+    roster: Vec<u32>,
+    roster_is_new: bool,
+    /// The neighbour's roster.
+    ghosts: Vec<Label>,
+}
+
+impl Border {
+    pub fn new(&neighbour: &Neighbour) -> Self {
+        Self { neighbour, roster: Vec::new(), roster_is_new: true, ghosts: Vec::new() }
+    }
+}
+
+/// Numbers in a message for each ghost.
+const GHOST_LENGTH: usize = 12;
+
+impl Grains {
+    /// The part of the block whose particles are in no roster.
+    pub(crate) fn core(&self) -> Bounds {
+        let mut core = Bounds::EVERYWHERE;
+        let width = self.physics.ghost_width();
+        for Border { neighbour, .. } in &self.borders {
+            for axis in 0..3 {
+                if neighbour.bounds.max[axis] <= self.bounds.min[axis] {
+                    core.min[axis] = self.bounds.min[axis] + width;
+                } else if neighbour.bounds.min[axis] >= self.bounds.max[axis] {
+                    core.max[axis] = self.bounds.max[axis] - width;
+                }
+            }
+        }
+        core
+    }
+
+    pub(crate) fn choose_rosters(&mut self) {
+        for border in &mut self.borders {
+            border.roster.clear();
+            border.roster_is_new = true;
+        }
+        for index in self.interior_windows * WINDOW..self.len() {
+            let motion = &self.motion[index];
+            let range = self.physics.ghost_range(motion.radius());
+            for border in &mut self.borders {
+                if border.neighbour.bounds.distance_squared(motion.position()) < range * range {
+                    border.roster.push(index as u32);
+                }
+            }
+        }
+    }
+
+    /// Appends the ghosts for each neighbour to its message.
+    pub fn send_ghosts(&mut self, messages: &mut [Vec<f64>]) {
+        for (border, message) in self.borders.iter_mut().zip(messages) {
+            message.reserve(1 + border.roster.len() * GHOST_LENGTH);
+            if std::mem::take(&mut border.roster_is_new) {
+                message.push(border.roster.len() as f64);
+                for &index in &border.roster {
+                    put(message, &[self.labels[index as usize]]);
+                }
+            } else {
+                message.push(-1.0);
+            }
+            for &index in &border.roster {
+                put(message, &[self.motion[index as usize]]);
+                message.extend_from_slice(&self.spin[index as usize]);
+            }
+        }
+    }
+
+    /// Takes in what the neighbours' [`Self::send_ghosts`] wrote.
+    pub fn receive_ghosts(&mut self, messages: &[Vec<f64>]) {
+        let own = self.len();
+        let mut renewed = self.lists.is_forgotten() && self.labels.len() == own;
+        for (border, message) in self.borders.iter_mut().zip(messages) {
+            if message[0] >= 0.0 {
+                let mut labels = &message[1..];
+                border.ghosts.clear();
+                border.ghosts.extend((0..message[0] as usize).map(|_| take::<Label>(&mut labels)));
+                renewed = true;
+            }
+        }
+        if renewed {
+            for window in &mut self.windows[self.interior_windows..] {
+                window.unlist(&self.labels);
+            }
+            self.labels.truncate(own);
+            for border in &self.borders {
+                self.labels.extend_from_slice(&border.ghosts);
+            }
+            self.motion.resize(self.labels.len(), Motion::default());
+            self.spin.resize(self.labels.len(), Quad::default());
+        }
+
+        let mut ghosts = self.motion[own..].iter_mut().zip(&mut self.spin[own..]);
+        for (border, message) in self.borders.iter().zip(messages) {
+            let shift = border.neighbour.shift;
+            let records = &message[message.len() - border.ghosts.len() * GHOST_LENGTH..];
+            for (record, (motion, spin)) in
+                records.as_chunks::<GHOST_LENGTH>().0.iter().zip(&mut ghosts)
+            {
+                let &[x, y, z, radius, u, v, w, inverse_inertia, a, b, c, d] = record;
+                motion.place = [x + shift.x, y + shift.y, z + shift.z, radius];
+                motion.pace = [u, v, w, inverse_inertia];
+                *spin = [a, b, c, d];
+            }
+        }
+        self.watch_ghosts(renewed);
+    }
+
+    /// Appends each particle that has left the block to its new owner's message. Call
+    /// [`Self::immigrate`] next.
+    pub fn emigrate(&mut self, messages: &mut [Vec<f64>]) {
+        let mut springs = (usize::MAX, Vec::new());
+        for index in self.interior_windows * WINDOW..self.len() {
+            let position = self.motion[index].position();
+            if self.bounds.contains(position) {
+                continue;
+            }
+            let Some(target) =
+                self.borders.iter().position(|border| border.neighbour.bounds.contains(position))
+            else {
+                continue;
+            };
+            if springs.0 != index / WINDOW {
+                springs = (index / WINDOW, self.windows[index / WINDOW].springs(&self.labels));
+            }
+            let own = springs.1.iter().filter(|(particle, _)| *particle as usize == index);
+            let position = position - self.borders[target].neighbour.shift;
+            let message = &mut messages[target];
+            put(message, &[Particle { position, ..self.unwrapped(index) }]);
+            put(message, &[self.drives[index]]);
+            message.push(own.clone().count() as f64);
+            own.for_each(|(_, spring)| put(message, &[*spring]));
+            self.emigrants.push(index);
+        }
+        self.lists.begin_migration();
+    }
+
+    /// Takes in what the neighbours' [`Self::emigrate`] wrote. A message may be empty.
+    pub fn immigrate(&mut self, messages: &[Vec<f64>]) {
+        let mut arrivals = Arrivals::default();
+        for mut message in messages.iter().map(Vec::as_slice) {
+            while !message.is_empty() {
+                let index = arrivals.particles.len() as u32;
+                arrivals
+                    .particles
+                    .push((take::<Particle>(&mut message), take::<Drive>(&mut message)));
+                for _ in 0..take::<f64>(&mut message) as usize {
+                    arrivals.springs.push((index, take::<Spring>(&mut message)));
+                }
+            }
+        }
+        if self.lists.end_migration() || !arrivals.particles.is_empty() {
+            self.rearrange(arrivals);
+        }
+    }
+}

@@ -1,0 +1,160 @@
+//! What a particle is. A new property goes into [`Particle`], and migration, checkpoints and the
+//! state hash follow.
+
+use std::f64::consts::PI;
+
+use bytemuck::{Pod, Zeroable, cast_slice, pod_read_unaligned};
+use glam::DVec3;
+use lanes::Quad;
+
+/// Numbers that a particle carries for whoever drives it.
+pub type Cargo = [f64; 19];
+
+/// The whole state of one sphere, apart from its contacts' springs.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Pod, Zeroable)]
+#[repr(C)]
+pub struct Particle {
+    /// Position of the centre.
+    pub position: DVec3,
+    /// Velocity of the centre.
+    pub velocity: DVec3,
+    /// Angular velocity.
+    pub angular_velocity: DVec3,
+    /// Diameter.
+    pub diameter: f64,
+    /// The rest, which a substep neither reads nor changes.
+    pub traits: Traits,
+}
+
+/// What a substep neither reads nor changes.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Pod, Zeroable)]
+#[repr(C)]
+pub struct Traits {
+    /// Unique in the whole run, and below 2⁴⁶.
+    pub id: u64,
+    /// The group that the particle came from.
+    pub group: u32,
+    /// Index of its material.
+    pub material: u16,
+    /// Not zero for a particle that never moves.
+    pub fixed: u16,
+    /// Density.
+    pub density: f64,
+    /// Travels with the particle, unread.
+    pub cargo: Cargo,
+}
+
+/// The volume of a sphere.
+#[inline]
+pub fn sphere_volume(diameter: f64) -> f64 {
+    PI / 6.0 * diameter * diameter * diameter
+}
+
+impl Particle {
+    /// Volume.
+    pub fn volume(&self) -> f64 {
+        sphere_volume(self.diameter)
+    }
+
+    /// Mass.
+    pub fn mass(&self) -> f64 {
+        self.traits.density * self.volume()
+    }
+
+    /// Moment of inertia.
+    pub fn moment_of_inertia(&self) -> f64 {
+        0.1 * self.mass() * self.diameter * self.diameter
+    }
+
+    /// Whether the particle never moves.
+    pub fn is_fixed(&self) -> bool {
+        self.traits.fixed != 0
+    }
+}
+
+/// The memory of one contact, as one of its two sides keeps it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Pod, Zeroable)]
+#[repr(C)]
+pub struct Spring {
+    /// The other particle's id, or [`Spring::FIRST_SURFACE`] plus a surface's index.
+    pub partner: u64,
+    /// Stretch of the tangential spring.
+    pub shear: DVec3,
+    /// Stretch of the rolling spring.
+    pub roll: DVec3,
+    /// Tells several contacts with one surface apart. Zero between particles.
+    pub normal: DVec3,
+}
+
+impl Spring {
+    /// Partners from here up are surfaces.
+    pub const FIRST_SURFACE: u64 = 1 << 48;
+}
+
+/// What a neighbour reads of a particle at every substep: one cache line.
+#[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
+#[repr(C, align(64))]
+pub struct Motion {
+    /// Position and radius.
+    pub(crate) place: Quad,
+    /// Velocity and inverse inertia, which is zero for a fixed particle.
+    pub(crate) pace: Quad,
+}
+
+impl Motion {
+    /// Position of the centre. It may lie just past a periodic face.
+    #[inline]
+    pub fn position(&self) -> DVec3 {
+        vector_of(&self.place)
+    }
+
+    /// Velocity of the centre.
+    #[inline]
+    pub fn velocity(&self) -> DVec3 {
+        vector_of(&self.pace)
+    }
+
+    /// Radius.
+    #[inline]
+    pub fn radius(&self) -> f64 {
+        self.place[3]
+    }
+
+    /// One over the mass and the added mass; zero for a fixed particle.
+    #[inline]
+    pub fn inverse_inertia(&self) -> f64 {
+        self.pace[3]
+    }
+}
+
+/// What a particle's neighbours need to know of it once.
+#[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
+#[repr(C)]
+pub(crate) struct Label {
+    pub id: u64,
+    pub material: u64,
+}
+
+#[inline]
+pub(crate) fn vector_of(quad: &Quad) -> DVec3 {
+    DVec3::new(quad[0], quad[1], quad[2])
+}
+
+#[inline]
+pub(crate) fn quad_of(vector: DVec3, last: f64) -> Quad {
+    [vector.x, vector.y, vector.z, last]
+}
+
+/// Appends plain data to a message.
+#[inline]
+pub(crate) fn put<T: Pod>(message: &mut Vec<f64>, values: &[T]) {
+    message.extend_from_slice(cast_slice(values));
+}
+
+/// Takes plain data off the front of a message.
+#[inline]
+pub(crate) fn take<T: Pod>(message: &mut &[f64]) -> T {
+    let (head, rest) = message.split_at(size_of::<T>() / size_of::<f64>());
+    *message = rest;
+    pod_read_unaligned(cast_slice(head))
+}

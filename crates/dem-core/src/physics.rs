@@ -1,0 +1,58 @@
+//! What all blocks of a run share.
+
+use glam::DVec3;
+use lanes::Isa;
+
+use crate::search::diameter_bound;
+use crate::{ContactModel, Lubrication, Space, Surface};
+
+/// The laws and the surroundings of a run's particles.
+#[derive(Clone, Debug)]
+pub struct Physics {
+    /// The instruction set of the kernels.
+    pub isa: Isa,
+    /// The domain.
+    pub space: Space,
+    /// The contact laws, and the length of a substep.
+    pub contact: ContactModel,
+    /// `None` in a dry run.
+    pub lubrication: Option<Lubrication>,
+    /// Walls and solids.
+    pub surfaces: Vec<Surface>,
+    /// Drives a particle until it is given a [`Forcing`](crate::Forcing).
+    pub gravity: DVec3,
+    /// Adds to a particle's density in its inertia: the added mass per volume.
+    pub added_density: f64,
+    /// The smallest and the largest diameter that any particle will have.
+    pub diameters: [f64; 2],
+    /// How far a particle may move between two migrations. More makes them rarer and the ghost
+    /// layers thicker. A quarter of it is the most that a particle may move in one substep.
+    pub max_stray: f64,
+}
+
+impl Physics {
+    /// The length of a substep.
+    pub fn substep(&self) -> f64 {
+        self.contact.substep
+    }
+
+    /// The longest way that a particle may move in one substep.
+    pub fn max_stride(&self) -> f64 {
+        0.25 * self.max_stray
+    }
+
+    /// How close two blocks must be to have particles in common.
+    pub fn ghost_width(&self) -> f64 {
+        self.ghost_range(0.5 * self.diameters[1])
+    }
+
+    /// How close to a block a particle must be for that block to need it before the next migration.
+    pub(crate) fn ghost_range(&self, radius: f64) -> f64 {
+        let largest = 0.5 * self.diameters[1];
+        radius + largest + self.cutoff() * diameter_bound(radius, largest) + 2.0 * self.max_stray
+    }
+
+    pub(crate) fn cutoff(&self) -> f64 {
+        self.lubrication.map_or(0.0, |lubrication| lubrication.cutoff)
+    }
+}

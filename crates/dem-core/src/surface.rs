@@ -1,0 +1,275 @@
+//! Contact and lubrication between particles and the surfaces that bound them.
+
+use geometry::{Hint, Solid, Touch};
+use glam::DVec3;
+use lanes::{Lanes, Quad, Triple, Vector};
+
+use crate::contact::{Constants, Contact, Memory};
+use crate::lubrication::{Gap, Share};
+use crate::pair_forces::{Bodies, Load, Sphere, accumulate};
+use crate::particle::{Spring, quad_of, vector_of};
+use crate::{Physics, Tally};
+
+/// Two contacts with a surface are one and the same if their normals are closer than this cosine.
+const SAME_CONTACT: f64 = 0.9;
+
+/// A wall or a solid.
+#[derive(Clone, Debug)]
+pub struct Surface {
+    /// Where it is.
+    pub shape: Shape,
+    /// Index of its material.
+    pub material: u16,
+    /// Whether it has friction.
+    pub grips: bool,
+    /// Whether it holds a film of fluid. A porous or free surface does not.
+    pub lubricated: bool,
+    /// The point about which to tally its torque; `None` tallies no load.
+    pub pivot: Option<DVec3>,
+}
+
+/// The form of a [`Surface`].
+#[derive(Clone, Debug)]
+pub enum Shape {
+    /// A plane without end.
+    Plane {
+        /// The unit normal, toward the particles.
+        normal: DVec3,
+        /// The normal times any point of the plane.
+        offset: f64,
+        /// The plane slides in itself.
+        velocity: DVec3,
+    },
+    /// An obstacle or a vessel.
+    Solid(Solid),
+}
+
+impl Surface {
+    /// How far from a particle's centre the surface acts.
+    fn reach(&self, radius: f64, physics: &Physics) -> f64 {
+        if self.lubricated { radius * (1.0 + 2.0 * physics.cutoff()) } else { radius }
+    }
+
+    /// Whether the surface may act on a particle that stays within `leeway` of `anchor`.
+    fn is_near(&self, anchor: DVec3, leeway: f64, radius: f64, physics: &Physics) -> bool {
+        let range = (self.reach(radius, physics) + leeway) * (1.0 + 1e-9);
+        match &self.shape {
+            Shape::Plane { normal, offset, .. } => normal.dot(anchor) - offset < range,
+            Shape::Solid(solid) => {
+                // The particle may be wrapped to either side of a periodic face on its way.
+                let mut asked = DVec3::NAN;
+                (0..8).any(|corner: u32| {
+                    let sign = |axis: u32| if corner >> axis & 1 == 0 { -leeway } else { leeway };
+                    let corner = anchor + DVec3::new(sign(0), sign(1), sign(2));
+                    let shift =
+                        ((physics.space.wrap(corner) - corner) / physics.space.size()).round();
+                    let image = anchor + shift * physics.space.size();
+                    std::mem::replace(&mut asked, image) != image
+                        && solid.is_near(image, image, range)
+                })
+            }
+        }
+    }
+}
+
+/// A particle and a surface that may meet before the lists are rebuilt.
+struct Nearby {
+    particle: u32,
+    surface: u32,
+    hint: Option<Box<Hint>>,
+}
+
+/// A particle within reach of a surface, as the kernel loads it.
+#[derive(Clone, Copy)]
+struct Encounter {
+    particle: usize,
+    surface: usize,
+    /// The unit vector toward the surface, and the distance to it.
+    toward: Quad,
+    /// The surface's velocity, and 1 where it has friction.
+    velocity: Quad,
+    /// The tangential spring, and 1 where the surface is lubricated.
+    shear: Quad,
+    roll: Quad,
+    force: Quad,
+    torque: Quad,
+}
+
+/// The surfaces near some consecutive particles.
+#[derive(Default)]
+pub(crate) struct SurfaceList {
+    nearby: Vec<Nearby>,
+    /// By particle and surface.
+    pub springs: Vec<(u32, Spring)>,
+    encounters: Vec<Encounter>,
+    touches: Vec<Touch>,
+}
+
+impl SurfaceList {
+    pub fn clear(&mut self) {
+        self.nearby.clear();
+    }
+
+    /// Lists the surfaces near the next particle.
+    pub fn push(&mut self, particle: usize, anchor: &Quad, radius: f64, physics: &Physics) {
+        for (index, surface) in physics.surfaces.iter().enumerate() {
+            if surface.is_near(vector_of(anchor), anchor[3], radius, physics) {
+                let hint = matches!(surface.shape, Shape::Solid(_)).then(Box::default);
+                self.nearby.push(Nearby { particle: particle as u32, surface: index as u32, hint });
+            }
+        }
+    }
+
+    /// Finds what is within reach now, and hands each contact its spring.
+    fn find_encounters(&mut self, bodies: Bodies<'_>, physics: &Physics) {
+        self.encounters.clear();
+        let mut springs = self.springs.as_slice();
+        for nearby in &mut self.nearby {
+            let surface = &physics.surfaces[nearby.surface as usize];
+            let motion = &bodies.motion[nearby.particle as usize];
+            let centre = physics.space.wrap(motion.position());
+            let reach = surface.reach(motion.radius(), physics);
+            let key = (nearby.particle, Spring::FIRST_SURFACE + u64::from(nearby.surface));
+            let key_of = |(particle, spring): &(u32, Spring)| (*particle, spring.partner);
+            springs = &springs[springs.iter().take_while(|held| key_of(held) < key).count()..];
+
+            let mut meet = |Touch { normal, distance }: Touch, velocity: DVec3| {
+                let spring = springs
+                    .iter()
+                    .take_while(|held| key_of(held) == key)
+                    .find(|(_, spring)| spring.normal.dot(normal) > SAME_CONTACT)
+                    .map_or_else(Spring::default, |&(_, spring)| spring);
+                self.encounters.push(Encounter {
+                    particle: nearby.particle as usize,
+                    surface: nearby.surface as usize,
+                    toward: quad_of(-normal, distance),
+                    velocity: quad_of(velocity, f64::from(surface.grips)),
+                    shear: quad_of(spring.shear, f64::from(surface.lubricated)),
+                    roll: quad_of(spring.roll, 0.0),
+                    force: [0.0; 4],
+                    torque: [0.0; 4],
+                });
+            };
+            match (&surface.shape, &mut nearby.hint) {
+                (&Shape::Plane { normal, offset, velocity }, _) => {
+                    let distance = normal.dot(centre) - offset;
+                    if distance < reach {
+                        meet(Touch { normal, distance }, velocity);
+                    }
+                }
+                (Shape::Solid(solid), hint) => {
+                    solid.touches_with_hint(
+                        centre,
+                        reach,
+                        hint.get_or_insert_default(),
+                        &mut self.touches,
+                    );
+                    for &touch in &self.touches {
+                        let point = centre - touch.distance * touch.normal;
+                        meet(touch, solid.surface_velocity(point, touch.normal));
+                    }
+                }
+            }
+        }
+    }
+
+    /// Adds the surfaces' forces to the `loads` of the particles from `first` on.
+    #[inline(always)]
+    pub fn add_loads<L: Lanes>(
+        &mut self,
+        lanes: L,
+        physics: &Physics,
+        bodies: Bodies<'_>,
+        (first, loads): (usize, &mut [Load]),
+        tally: &mut Tally,
+    ) {
+        if self.nearby.is_empty() && self.springs.is_empty() {
+            return;
+        }
+        self.find_encounters(bodies, physics);
+        for encounters in self.encounters.chunks_mut(L::WIDTH) {
+            respond(lanes, physics, bodies, encounters);
+        }
+
+        self.springs.clear();
+        for encounter in &self.encounters {
+            let load = &mut loads[encounter.particle - first];
+            accumulate(&mut load.force, encounter.force);
+            accumulate(&mut load.torque, encounter.torque);
+            let motion = &bodies.motion[encounter.particle];
+            let overlap = motion.radius() - encounter.toward[3];
+            if overlap > 0.0 {
+                tally.max_overlap = tally.max_overlap.max(overlap / (2.0 * motion.radius()));
+                let spring = Spring {
+                    partner: Spring::FIRST_SURFACE + encounter.surface as u64,
+                    shear: vector_of(&encounter.shear),
+                    roll: vector_of(&encounter.roll),
+                    normal: -vector_of(&encounter.toward),
+                };
+                self.springs.push((encounter.particle as u32, spring));
+            }
+            if let Some(pivot) = physics.surfaces[encounter.surface].pivot {
+                let force = -vector_of(&encounter.force);
+                let arm = physics.space.wrap(motion.position()) - pivot;
+                let torque = arm.cross(force) - vector_of(&encounter.torque);
+                let terms = force.to_array().into_iter().chain(torque.to_array());
+                for (sum, term) in tally.load_on(encounter.surface).iter_mut().zip(terms) {
+                    *sum += term;
+                }
+            }
+        }
+    }
+}
+
+/// Fills in the force, torque and springs of up to one vector of encounters.
+#[inline(always)]
+fn respond<L: Lanes>(
+    lanes: L,
+    physics: &Physics,
+    bodies: Bodies<'_>,
+    encounters: &mut [Encounter],
+) {
+    let last = encounters.len() - 1;
+    let of = |lane: usize| &encounters[lane.min(last)];
+    let own = Sphere::gather(lanes, |lane| &bodies.motion[of(lane).particle]);
+    let (spin, _) = Triple::gather(lanes, |lane| &bodies.spin[of(lane).particle]);
+    let (normal, distance) = Triple::gather(lanes, |lane| &of(lane).toward);
+    let (surface_velocity, grip) = Triple::gather(lanes, |lane| &of(lane).velocity);
+    let (shear, wetness) = Triple::gather(lanes, |lane| &of(lane).shear);
+    let (roll, zero) = Triple::gather(lanes, |lane| &of(lane).roll);
+    let constants = Constants::gather(lanes, |lane| {
+        let material = physics.surfaces[of(lane).surface].material;
+        physics.contact.pair(bodies.labels[of(lane).particle].material, material.into())
+    });
+
+    let velocity = own.velocity - surface_velocity;
+    let contact = Contact {
+        touching: distance.lt(own.radius),
+        normal,
+        overlap: own.radius - distance,
+        slip: velocity + (spin * own.radius).cross(normal),
+        turning: spin,
+        own_radius: own.radius,
+        reduced_radius: own.radius,
+        reduced_mass: 1.0 / own.inverse_inertia,
+    };
+    let mut memory = Memory { shear, roll };
+    let response = physics.contact.respond(&contact, &constants.with_grip(grip), &mut memory);
+    let mut force = response.force;
+    if let Some(lubrication) = &physics.lubrication {
+        let gap = Gap {
+            separation: normal,
+            inverse_distance: Vector::splat(lanes, 1.0),
+            width: distance - own.radius,
+            velocity,
+            mean_diameter: own.radius * 4.0,
+            scale: own.radius * 2.0,
+            mobility: own.inverse_inertia,
+        };
+        force += lubrication.force(&gap, Share::Whole, physics.substep()) * wetness;
+    }
+    force.scatter(zero, |lane, force| encounters[lane.min(last)].force = force);
+    response.torque.scatter(zero, |lane, torque| encounters[lane.min(last)].torque = torque);
+    memory.shear.scatter(zero, |lane, shear| encounters[lane.min(last)].shear = shear);
+    memory.roll.scatter(zero, |lane, roll| encounters[lane.min(last)].roll = roll);
+}

@@ -1,0 +1,110 @@
+//! All ranks together. Every call here is collective, so the time loop makes none between outputs.
+
+use bytemuck::{Pod, cast_slice, cast_slice_mut};
+use mpi::collective::SystemOperation;
+use mpi::datatype::PartitionMut;
+use mpi::environment::Universe;
+use mpi::topology::SimpleCommunicator;
+use mpi::traits::{Communicator, CommunicatorCollectives, Equivalence, Root};
+
+/// The ranks of a run. Without a launcher there is one.
+pub struct World {
+    communicator: SimpleCommunicator,
+    /// Ends MPI when dropped; `None` if someone else started it.
+    _universe: Option<Universe>,
+}
+
+impl World {
+    /// Starts MPI, unless the program already has. Only the calling thread may use the result.
+    pub fn start() -> Self {
+        let universe =
+            mpi::initialize_with_threading(mpi::Threading::Funneled).map(|(universe, _)| universe);
+        Self { communicator: SimpleCommunicator::world(), _universe: universe }
+    }
+
+    /// For libraries that make their own collective calls.
+    pub fn communicator(&self) -> &SimpleCommunicator {
+        &self.communicator
+    }
+
+    /// This rank's number.
+    pub fn rank(&self) -> usize {
+        self.communicator.rank() as usize
+    }
+
+    /// The number of ranks.
+    pub fn ranks(&self) -> usize {
+        self.communicator.size() as usize
+    }
+
+    /// Whether this is the rank that speaks for all.
+    pub fn is_root(&self) -> bool {
+        self.rank() == 0
+    }
+
+    /// The number of ranks that share this one's memory.
+    pub fn ranks_on_node(&self) -> usize {
+        self.communicator.split_shared(0).size() as usize
+    }
+
+    /// Replaces values that are made of `i64` words by their wrapping sums over the ranks.
+    pub fn sum<T: Pod>(&self, values: &mut [T]) {
+        self.reduce::<u64>(cast_slice_mut(values), SystemOperation::sum());
+    }
+
+    /// Replaces each value by its greatest over the ranks.
+    pub fn max(&self, values: &mut [f64]) {
+        self.reduce(values, SystemOperation::max());
+    }
+
+    fn reduce<T: Equivalence + Copy>(&self, values: &mut [T], operation: SystemOperation) {
+        let own = values.to_vec();
+        self.communicator.all_reduce_into(&own[..], values, operation);
+    }
+
+    /// The values of all ranks, in their order, on the root; nothing elsewhere.
+    pub fn gather<T: Pod>(&self, values: &[T]) -> Vec<T> {
+        let (root, bytes): (_, &[u8]) = (self.communicator.process_at_rank(0), cast_slice(values));
+        let length = bytes.len() as i32;
+        if !self.is_root() {
+            root.gather_into(&length);
+            root.gather_varcount_into(bytes);
+            return Vec::new();
+        }
+        let mut lengths = vec![0; self.ranks()];
+        root.gather_into_root(&length, &mut lengths[..]);
+        let offsets: Vec<i32> = lengths
+            .iter()
+            .scan(0, |end, length| Some(std::mem::replace(end, *end + length)))
+            .collect();
+        let mut all = vec![T::zeroed(); lengths.iter().sum::<i32>() as usize / size_of::<T>()];
+        let mut parts = PartitionMut::new(cast_slice_mut::<T, u8>(&mut all), lengths, offsets);
+        root.gather_varcount_into_root(bytes, &mut parts);
+        all
+    }
+
+    /// The text with the least `precedence` among the ranks that have one, on every rank.
+    pub fn first_text(&self, own: Option<(f64, String)>) -> Option<String> {
+        let precedence = own.as_ref().map_or(f64::INFINITY, |(precedence, _)| *precedence);
+        let mut least = [precedence];
+        self.reduce(&mut least, SystemOperation::min());
+        if least[0] == f64::INFINITY {
+            return None;
+        }
+        let mut speaker =
+            [if precedence == least[0] { self.communicator.rank() } else { i32::MAX }];
+        self.reduce(&mut speaker, SystemOperation::min());
+        let speaker = self.communicator.process_at_rank(speaker[0]);
+        let mut text = own.map_or_else(Vec::new, |(_, text)| text.into_bytes());
+        let mut length = text.len() as u64;
+        speaker.broadcast_into(&mut length);
+        text.resize(length as usize, 0);
+        speaker.broadcast_into(&mut text[..]);
+        Some(String::from_utf8_lossy(&text).into_owned())
+    }
+
+    /// Ends every rank at once, for a failure that the others cannot be told of.
+    pub fn abort(status: i32) -> ! {
+        SimpleCommunicator::world().abort(status)
+    }
+}
