@@ -1,11 +1,10 @@
 //! Cell updates a second of a whole fluid step in a periodic block, on one thread, as CSV.
 //!
 //! `cargo bench -p lbm-core --bench cell_updates -- FILTER` runs the lines that contain FILTER,
-//! such as `avx512,vans,large`. Each figure is the best of several short rounds, because other
-//! work on the machine can only lower it.
+//! such as `avx512,vans,large`. Each figure is the best of several short rounds, by the thread's
+//! own processor time, because other work on the machine can only lower it.
 
-use std::time::Instant;
-
+use cpu_time::ThreadTime;
 use grid::{CellBox, Field};
 use lanes::Isa;
 use lbm_core::{EffectiveViscosity, Lattice, Medium, Model, Setup};
@@ -60,7 +59,7 @@ fn measure(isa: Isa, model: Model, size: [usize; 3], solid_fraction: Option<f64>
     let steps = UPDATES_IN_A_ROUND.div_ceil(cells.count()).next_multiple_of(2);
     let mut fastest = f64::INFINITY;
     for _ in 0..ROUNDS {
-        let start = Instant::now();
+        let start = ThreadTime::now();
         for _ in 0..steps {
             lattice.collide_and_stream(medium);
             for (receiver, _, message) in &mut images {

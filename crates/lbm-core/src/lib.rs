@@ -23,6 +23,7 @@
 //! assert_eq!(lattice.instability(), None);
 //! ```
 
+mod chunk;
 mod collision;
 mod cut_links;
 mod exchange;
@@ -34,6 +35,7 @@ mod medium;
 mod moments;
 mod outflow;
 mod populations;
+mod prefetch;
 mod setup;
 mod solids;
 mod stencil;

@@ -5,8 +5,9 @@ use std::array::from_fn;
 use grid::{Cell, CellBox, Field};
 use lanes::{Lanes, Quad, Vector};
 
+use crate::chunk::CHUNK;
 use crate::populations::Numbering;
-use crate::sweep::CHUNK;
+use crate::prefetch::prefetch;
 use crate::{Model, Setup};
 
 /// The least fluid fraction that the lattice uses, however dense the particles are.
@@ -21,6 +22,32 @@ pub struct Medium<'a> {
     pub previous: &'a Field<[f64; 4]>,
     /// Outside this box both fields count as zero and are not read.
     pub occupied: CellBox,
+}
+
+/// Both fields from a cell onward, for asking ahead of time.
+#[derive(Clone, Copy)]
+pub(crate) struct Upcoming<'a>([&'a [Quad]; 2]);
+
+impl<'a> Upcoming<'a> {
+    /// `None` unless the block has a cell `first`, and it is occupied.
+    #[inline(always)]
+    pub fn new(medium: &Medium<'a>, model: Model, block: &Numbering, first: usize) -> Option<Self> {
+        let cell = block.cell(first);
+        medium.occupied.contains(cell).then(|| {
+            let now = medium.field.row(cell, 1);
+            Self([now, if model == Model::Vans { medium.previous.row(cell, 1) } else { now }])
+        })
+    }
+
+    /// Asks for part `number` of a chunk's 16 parts. A cache line has two cells, and the parts
+    /// reach half again as far as the chunk, because the fields' rows are longer than the block's.
+    #[inline(always)]
+    pub fn prefetch(&self, number: usize) {
+        for line in 3 * number..3 * number + 3 {
+            prefetch(self.0[0], 2 * line);
+            prefetch(self.0[1], 2 * line);
+        }
+    }
 }
 
 /// The fluid fraction and the whole force in one cell, for the boundaries.

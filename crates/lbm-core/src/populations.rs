@@ -13,9 +13,9 @@ use std::array::from_fn;
 
 use bytemuck::{cast_slice, cast_slice_mut};
 use grid::{Cell, CellBox};
-use lanes::MAX_WIDTH;
 use memmap2::MmapMut;
 
+use crate::chunk::CHUNK;
 use crate::stencil::{DIRECTIONS, VELOCITIES, opposite};
 
 /// Values in a cache line and in a small page.
@@ -71,7 +71,7 @@ pub(crate) struct Populations {
     memory: MmapMut,
     /// The distance between two arrays.
     stride: usize,
-    /// The cells, and room for a vector that begins at the last.
+    /// The cells, and room for a chunk that begins at the last.
     length: usize,
     /// Where each direction begins now.
     begin: [usize; DIRECTIONS],
@@ -82,7 +82,7 @@ pub(crate) struct Populations {
 impl Populations {
     /// A fluid at rest.
     pub fn new(numbering: &Numbering) -> Self {
-        let length = numbering.count() + MAX_WIDTH;
+        let length = numbering.count() + CHUNK;
         let margin = (numbering.offset([1, 1, 1]) as usize).next_multiple_of(LINE);
         let stride = (length + 2 * margin).next_multiple_of(PAGE) + STAGGER;
         let memory = MmapMut::map_anon(DIRECTIONS * stride * size_of::<f64>())

@@ -2,10 +2,10 @@
 
 use grid::{Cell, CellBox};
 
+use crate::chunk::CHUNK;
 use crate::populations::Numbering;
 use crate::setup::Side;
 use crate::stencil::{DIRECTIONS, VELOCITIES, direction_of, opposite, step, wall_term};
-use crate::sweep::CHUNK;
 use crate::{Face, Setup};
 
 /// Where a link from a fluid cell first meets a surface.

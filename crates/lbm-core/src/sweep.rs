@@ -3,25 +3,19 @@
 use std::marker::PhantomData;
 use std::mem::take;
 
-use lanes::{Isa, Kernel, Lanes, MAX_WIDTH, Vector};
+use lanes::{Isa, Kernel, Lanes};
 use rayon::prelude::*;
 
-use crate::collision::{Collision, Gns, Vans};
-use crate::medium::{LocalTable, MediumRows};
+use crate::chunk::{BATCH, CHUNK, Chunk, Finding};
+use crate::collision::{Collision, Gns, State, Vans};
+use crate::medium::{LocalTable, MediumRows, Upcoming};
 use crate::populations::{Numbering, Populations};
 use crate::solids::SolidCells;
-use crate::stencil::{DIRECTIONS, opposite};
-use crate::{Instability, Medium, Model, Setup};
-
-/// The cells that are worked on together: one word of [`SolidCells`]. Chunks run on across the
-/// ends of rows, so that short rows fill the vectors too.
-pub(crate) const CHUNK: usize = u64::BITS as usize;
+use crate::stencil::DIRECTIONS;
+use crate::{Medium, Model, Setup};
 
 /// Fewer cells than this are not worth another thread's while.
 const MIN_SLAB: usize = 128 * CHUNK;
-
-/// The number of the first unstable cell, and what is wrong with it.
-type Finding = Option<(usize, Instability)>;
 
 /// What the pass reads.
 pub(crate) struct Sweep<'a> {
@@ -34,7 +28,7 @@ pub(crate) struct Sweep<'a> {
 
 impl Sweep<'_> {
     pub fn collide_and_stream(&self, populations: &mut Populations) -> Finding {
-        let count = self.numbering.count().next_multiple_of(MAX_WIDTH);
+        let count = self.numbering.count().next_multiple_of(CHUNK);
         let mut rest = Slab { first: 0, count, directions: populations.all_mut() };
         let threads = if count < 2 * MIN_SLAB { 1 } else { rayon::current_num_threads() };
         let finding = if threads == 1 {
@@ -77,26 +71,6 @@ impl Slab<'_> {
         self.count -= count;
         head
     }
-
-    /// Puts the marked cells of a chunk at rest, so that what streams into a solid dies there.
-    #[inline(always)]
-    fn clear(&mut self, chunk: usize, cells: u64) {
-        for (group, marks) in cells.to_le_bytes().into_iter().enumerate() {
-            // Groups that are all solid do not collide.
-            if marks != 0 && marks != u8::MAX {
-                let mut kept = [0; MAX_WIDTH];
-                for lane in 0..MAX_WIDTH {
-                    kept[lane] = u64::from(marks >> lane & 1).wrapping_sub(1);
-                }
-                for direction in &mut self.directions {
-                    let values = &mut direction[chunk + group * MAX_WIDTH..][..MAX_WIDTH];
-                    for lane in 0..MAX_WIDTH {
-                        values[lane] = f64::from_bits(values[lane].to_bits() & kept[lane]);
-                    }
-                }
-            }
-        }
-    }
 }
 
 struct SlabKernel<'a, C>(&'a Sweep<'a>, Slab<'a>, PhantomData<C>);
@@ -110,15 +84,14 @@ impl<C: Collision> Kernel for SlabKernel<'_, C> {
         let clear_fluid = LocalTable::clear_fluid(lanes, setup);
         let mut suspension = LocalTable::clear_fluid(lanes, setup);
         let mut rows = MediumRows::ZERO;
+        let mut states = [State::zero(lanes); BATCH];
         let mut finding = None;
 
-        for chunk in (0..slab.count).step_by(CHUNK) {
-            let first = slab.first + chunk;
+        for in_slab in (0..slab.count).step_by(CHUNK) {
+            let first = slab.first + in_slab;
             let solid = solid.chunk(first);
             if solid == u64::MAX {
                 continue;
-            } else if solid != 0 {
-                slab.clear(chunk, solid);
             }
             let occupied = match &medium {
                 Some(medium) => {
@@ -127,25 +100,15 @@ impl<C: Collision> Kernel for SlabKernel<'_, C> {
                 None => false,
             };
             let table = if occupied { &suspension } else { &clear_fluid };
-
-            for at in (0..CHUNK).step_by(L::WIDTH) {
-                if (solid >> (at - at % MAX_WIDTH)) as u8 == u8::MAX {
-                    continue;
-                }
-                let mut f = [Vector::splat(lanes, 0.0); DIRECTIONS];
-                for q in 0..DIRECTIONS {
-                    f[q] = Vector::load(lanes, &slab.directions[q][chunk + at..]);
-                }
-                let vitals = C::collide(&mut f, table.load(lanes, at), setup.smagorinsky);
-                for q in 0..DIRECTIONS {
-                    f[opposite(q)].store(&mut slab.directions[q][chunk + at..]);
-                }
-                let unstable = vitals.unstable_lanes() & !(solid >> at) as u32;
-                if unstable != 0 && finding.is_none() {
-                    let lane = unstable.trailing_zeros() as usize;
-                    finding = Some((first + at + lane, vitals.cause(lane)));
-                }
+            let next = |medium| Upcoming::new(medium, setup.model, numbering, first + CHUNK);
+            let mut chunk =
+                Chunk::new(&mut slab.directions, in_slab, medium.as_ref().and_then(next));
+            if solid != 0 {
+                chunk.clear(solid);
             }
+            let found =
+                chunk.collide::<C, L>(lanes, (table, setup.smagorinsky), solid, &mut states);
+            finding = finding.or(found.map(|(at, cause)| (first + at, cause)));
         }
         finding
     }

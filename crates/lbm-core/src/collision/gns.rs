@@ -4,7 +4,7 @@ use std::f64::consts::SQRT_2;
 
 use lanes::{Lanes, Vector};
 
-use super::{Cells, Collision, Moments, inner, relaxation_rate};
+use super::{Cells, Collision, Moments, State, inner};
 use crate::instability::Vitals;
 use crate::medium::Local;
 use crate::stencil::{
@@ -15,7 +15,7 @@ pub(crate) struct Gns;
 
 impl Collision for Gns {
     #[inline(always)]
-    fn collide<L: Lanes>(f: &mut Cells<L>, local: Local<L>, smagorinsky: f64) -> Vitals<L> {
+    fn measure<L: Lanes>(f: &Cells<L>, local: Local<L>, smagorinsky: f64) -> (State<L>, Vitals<L>) {
         let Local { force, inverse_fraction, .. } = local;
         let Moments { density_deviation, momentum, flux } = Moments::of(f);
         let inverse_density = 1.0 / (density_deviation + 1.0);
@@ -32,15 +32,25 @@ impl Collision for Gns {
             excess.normal[a] -= carried.mul_add(velocity[a], density_deviation * (1.0 / 3.0));
             excess.shear[a] -= carried * velocity[next(a)];
         }
-        let eddy_factor = 18.0 * SQRT_2 * smagorinsky * smagorinsky;
-        let eddy = excess.magnitude() * (inverse_density * eddy_factor);
-        let rate = relaxation_rate(local.relaxation_time, eddy);
+        // E = 2√2·C²·√(2 Q:Q)/(ρ·c_s⁴).
+        let eddy_factor = inverse_density * (18.0 * SQRT_2 * smagorinsky * smagorinsky);
+        let eddy_squared = excess.squared() * (eddy_factor * eddy_factor * 2.0);
+        let vitals = Vitals { density_deviation, speed_squared: inner(velocity, velocity) };
+        (State { density_deviation, mass_flux, stress: excess, eddy_squared }, vitals)
+    }
+
+    #[inline(always)]
+    fn relax<L: Lanes>(f: &mut Cells<L>, local: Local<L>, state: &State<L>, rate: Vector<L>) {
+        let Local { force, inverse_fraction, .. } = local;
+        let State { density_deviation, mass_flux, .. } = *state;
+        let inverse_density = 1.0 / (density_deviation + 1.0);
 
         // ω·f_eq and Guo's term together are
         // w·[isotropic + 3c·linear + (c·ū)(c·quadratic)].
         let force_share = rate.mul_add(-0.5, 1.0);
-        let [mut linear, mut quadratic] = [momentum; 2];
+        let [mut velocity, mut linear, mut quadratic] = [mass_flux; 3];
         for a in 0..3 {
+            velocity[a] = mass_flux[a] * inverse_density;
             let forcing = force_share * force[a];
             linear[a] = rate.mul_add(mass_flux[a], forcing);
             quadratic[a] = (linear[a] + forcing) * (inverse_fraction * 4.5);
@@ -52,7 +62,6 @@ impl Collision for Gns {
         relaxation.of_plane(f, 0, [velocity, linear, quadratic]);
         relaxation.of_plane(f, 1, [velocity, linear, quadratic]);
         relaxation.of_plane(f, 2, [velocity, linear, quadratic]);
-        Vitals { density_deviation, speed_squared: inner(velocity, velocity) }
     }
 }
 

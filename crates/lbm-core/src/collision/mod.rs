@@ -16,8 +16,33 @@ use crate::{MIN_FLUID_FRACTION, Model};
 /// The populations of one cell in each lane, less their weights.
 pub(crate) type Cells<L> = [Vector<L>; DIRECTIONS];
 
+/// A collision in two halves, with [`relaxation_rate`] between them. The rate is long in coming, so
+/// a pass takes several vectors that far before it relaxes any.
 pub(crate) trait Collision {
-    fn collide<L: Lanes>(f: &mut Cells<L>, local: Local<L>, smagorinsky: f64) -> Vitals<L>;
+    fn measure<L: Lanes>(f: &Cells<L>, local: Local<L>, smagorinsky: f64) -> (State<L>, Vitals<L>);
+
+    fn relax<L: Lanes>(f: &mut Cells<L>, local: Local<L>, state: &State<L>, rate: Vector<L>);
+}
+
+/// What the first half of a collision hands to the second.
+#[derive(Clone, Copy)]
+pub(crate) struct State<L: Lanes> {
+    density_deviation: Vector<L>,
+    /// Σcf + F/2.
+    mass_flux: [Vector<L>; 3],
+    /// The part of the momentum flux that the viscosity relaxes.
+    stress: Symmetric<L>,
+    /// E², where the relaxation time solves τ² − τ₀τ = E/4.
+    pub eddy_squared: Vector<L>,
+}
+
+impl<L: Lanes> State<L> {
+    #[inline(always)]
+    pub fn zero(lanes: L) -> Self {
+        let zero = Vector::splat(lanes, 0.0);
+        let stress = Symmetric { normal: [zero; 3], shear: [zero; 3] };
+        Self { density_deviation: zero, mass_flux: [zero; 3], stress, eddy_squared: zero }
+    }
 }
 
 /// A symmetric tensor.
@@ -35,11 +60,10 @@ impl<L: Lanes> Symmetric<L> {
         self.normal[0] + self.normal[1] + self.normal[2]
     }
 
-    /// √(2 T:T).
+    /// T:T.
     #[inline(always)]
-    fn magnitude(&self) -> Vector<L> {
-        let shear = inner(self.shear, self.shear);
-        (shear.mul_add(2.0, inner(self.normal, self.normal)) * 2.0).sqrt()
+    fn squared(&self) -> Vector<L> {
+        inner(self.shear, self.shear).mul_add(2.0, inner(self.normal, self.normal))
     }
 }
 
@@ -81,10 +105,13 @@ impl<L: Lanes> Moments<L> {
     }
 }
 
-/// The rate 1/τ, where τ solves τ² − τ₀τ = `eddy`/4.
+/// 1/τ, with the eddy viscosity.
 #[inline(always)]
-fn relaxation_rate<L: Lanes>(laminar_time: Vector<L>, eddy: Vector<L>) -> Vector<L> {
-    2.0 / (laminar_time + laminar_time.mul_add(laminar_time, eddy).sqrt())
+pub(crate) fn relaxation_rate<L: Lanes>(
+    laminar_time: Vector<L>,
+    eddy_squared: Vector<L>,
+) -> Vector<L> {
+    2.0 / (laminar_time + laminar_time.mul_add(laminar_time, eddy_squared.sqrt()).sqrt())
 }
 
 /// The porous equilibrium to second order, less the weights. The `vans` collision reads no higher

@@ -1,11 +1,13 @@
 //! The recursive regularised collision of the volume-averaged equations.
 //!
 //! The populations are rebuilt from their moments up to second order. ū is the superficial
-//! velocity and u = ū/ε the velocity that carries momentum.
+//! velocity and u = ū/ε the velocity that carries momentum. The convective flux ūu, with Guo's
+//! half step (Fu + uF)/2, is the symmetric product of u with ū − F before the collision, and with
+//! ū + F after it.
 
 use lanes::{Lanes, Vector};
 
-use super::{Cells, Collision, Moments, Symmetric, inner, relaxation_rate};
+use super::{Cells, Collision, Moments, State, Symmetric, inner};
 use crate::instability::Vitals;
 use crate::medium::Local;
 use crate::stencil::{
@@ -16,41 +18,45 @@ pub(crate) struct Vans;
 
 impl Collision for Vans {
     #[inline(always)]
-    fn collide<L: Lanes>(f: &mut Cells<L>, local: Local<L>, smagorinsky: f64) -> Vitals<L> {
-        let Local { force, source, .. } = local;
+    fn measure<L: Lanes>(f: &Cells<L>, local: Local<L>, smagorinsky: f64) -> (State<L>, Vitals<L>) {
         let Moments { density_deviation, momentum, flux } = Moments::of(f);
-        let [mut superficial, mut velocity, mut pushed] = [momentum; 3];
-        // The convective flux ūu, less or plus Guo's half step (Fu + uF)/2, is the symmetric
-        // product of u with ū − F before the collision and with ū + F after it.
-        let [mut carried_before, mut carried_after] = [momentum; 2];
+        let [mut superficial, mut velocity, mut carried] = [momentum; 3];
         for a in 0..3 {
-            superficial[a] = force[a].mul_add(0.5, momentum[a]);
+            superficial[a] = local.force[a].mul_add(0.5, momentum[a]);
             velocity[a] = superficial[a] * local.inverse_fraction;
-            pushed[a] = momentum[a] + force[a];
-            carried_before[a] = force[a].mul_add(-0.5, momentum[a]);
-            carried_after[a] = force[a].mul_add(1.5, momentum[a]);
+            carried[a] = local.force[a].mul_add(-0.5, momentum[a]);
         }
+        let stress = deviatoric_excess(flux, carried, velocity);
+        // E = 18·C²·√(2 N:N).
+        let eddy_factor = 18.0 * smagorinsky * smagorinsky;
+        let eddy_squared = stress.squared() * (2.0 * eddy_factor * eddy_factor);
+        let vitals = Vitals {
+            density_deviation: local.source.mul_add(0.5, density_deviation),
+            speed_squared: inner(superficial, superficial),
+        };
+        (State { density_deviation, mass_flux: superficial, stress, eddy_squared }, vitals)
+    }
 
-        let stress = deviatoric_excess(flux, carried_before, velocity);
-        let eddy = stress.magnitude() * (18.0 * smagorinsky * smagorinsky);
-        let kept = 1.0 - relaxation_rate(local.relaxation_time, eddy);
+    #[inline(always)]
+    fn relax<L: Lanes>(f: &mut Cells<L>, local: Local<L>, state: &State<L>, rate: Vector<L>) {
+        let State { density_deviation, mass_flux: superficial, stress, .. } = *state;
+        let [mut momentum, mut velocity, mut carried] = [superficial; 3];
+        for a in 0..3 {
+            momentum[a] = local.force[a].mul_add(0.5, superficial[a]);
+            velocity[a] = superficial[a] * local.inverse_fraction;
+            carried[a] = superficial[a] + local.force[a];
+        }
 
         // The trace relaxes at rate one, which damps sound. It relaxes to S/3, which leaves no
         // bulk stress where the fluid only makes way for the particles (∇·ū = S).
-        let displacement = source * (1.0 / 9.0);
-        let mut flux = stress;
+        let displacement = local.source * (1.0 / 9.0);
+        let (mut flux, kept) = (stress, 1.0 - rate);
         for a in 0..3 {
-            let convection = carried_after[a].mul_add(velocity[a], displacement);
+            let convection = carried[a].mul_add(velocity[a], displacement);
             flux.normal[a] = stress.normal[a].mul_add(kept, convection);
-            flux.shear[a] =
-                stress.shear[a].mul_add(kept, sheared(carried_after, velocity, a) * 0.5);
+            flux.shear[a] = stress.shear[a].mul_add(kept, sheared(carried, velocity, a) * 0.5);
         }
-
-        rebuild(f, density_deviation + source, pushed, &flux, [superficial, velocity]);
-        Vitals {
-            density_deviation: source.mul_add(0.5, density_deviation),
-            speed_squared: inner(superficial, superficial),
-        }
+        rebuild(f, density_deviation + local.source, momentum, &flux, [superficial, velocity]);
     }
 }
 

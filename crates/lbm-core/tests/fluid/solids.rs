@@ -42,10 +42,12 @@ fn pipe_flow_is_within_a_per_cent_at_twenty_cells_and_converges_at_second_order(
     }
 }
 
+/// Where the flow crosses the steps of the lattice, returning each cell's lost mass to it costs
+/// half an order: it leaves an error of first order in one layer of cells.
 #[test]
 fn a_spinning_cylinder_in_a_pipe_has_couettes_profile_and_torque() {
     for model in MODELS {
-        assert_order(&format!("Circular Couette, {model:?}"), 1.7, &[16, 32, 64], |n| {
+        assert_order(&format!("Circular Couette, {model:?}"), 1.5, &[16, 32, 64], |n| {
             let (viscosity, outer, inner) = (0.1, n as f64 / 2.0, n as f64 / 4.0);
             let (axis, spin) = ([outer + 1.3, outer + 1.6], 0.1 / (inner * inner));
             let rotor = Round { spin, ..Round::cylinder(axis, inner) };
@@ -135,7 +137,7 @@ fn cylinder_drag(model: Model, diameter: usize) -> f64 {
 }
 
 #[test]
-#[ignore = "takes half a minute"]
+#[ignore = "takes a minute"]
 fn the_drag_on_schaefer_and_tureks_cylinder_is_within_two_per_cent() {
     let drags = MODELS.map(|model| cylinder_drag(model, 20));
     println!("Cylinder, {MODELS:?}: drag coefficients {drags:.4?}");

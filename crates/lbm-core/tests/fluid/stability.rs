@@ -55,7 +55,7 @@ fn a_coarse_channel_over_a_bed_stays_turbulent() {
 }
 
 #[test]
-#[ignore = "takes a minute"]
+#[ignore = "takes minutes"]
 fn a_finer_channel_over_a_bed_stays_turbulent() {
     assert!(turbulent_share(30, 20.0) > 0.7);
 }

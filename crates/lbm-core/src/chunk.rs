@@ -1,0 +1,136 @@
+//! The collision of 64 consecutive cells.
+
+use std::array::from_fn;
+
+use lanes::{Lanes, MAX_WIDTH, Vector};
+
+use crate::Instability;
+use crate::collision::{Cells, Collision, State, relaxation_rate};
+use crate::medium::{LocalTable, Upcoming};
+use crate::prefetch::prefetch;
+use crate::stencil::{DIRECTIONS, opposite};
+
+/// The cells that are worked on together, and whose solid ones one word marks. Chunks run on
+/// across the ends of rows, so that short rows fill the vectors too.
+pub(crate) const CHUNK: usize = u64::BITS as usize;
+
+/// The vectors that pass through one half of the collision before the other half.
+pub(crate) const BATCH: usize = CHUNK / MAX_WIDTH;
+
+/// The distance in cells at which prefetching begins.
+const AHEAD: usize = 2 * CHUNK;
+
+/// The number of the first unstable cell, and what is wrong with it.
+pub(crate) type Finding = Option<(usize, Instability)>;
+
+/// The populations of a chunk of cells.
+pub(crate) struct Chunk<'a> {
+    directions: [&'a mut [f64; CHUNK]; DIRECTIONS],
+    /// The direction that this chunk prefetches for the next 19. Memory serves one long run
+    /// faster than 19 short ones.
+    prefetched: Option<usize>,
+    next_medium: Option<Upcoming<'a>>,
+}
+
+impl<'a> Chunk<'a> {
+    /// The chunk that begins at `first` in each of `directions`.
+    #[inline(always)]
+    pub fn new(
+        directions: &'a mut [&mut [f64]; DIRECTIONS],
+        first: usize,
+        next_medium: Option<Upcoming<'a>>,
+    ) -> Self {
+        let is_far_from_end = first + AHEAD + DIRECTIONS * CHUNK <= directions[0].len();
+        let prefetched = is_far_from_end.then_some(first / CHUNK % DIRECTIONS);
+        let mut directions = directions.iter_mut();
+        let directions = from_fn(|_| {
+            let chunk = directions.next().and_then(|values| values[first..].first_chunk_mut());
+            chunk.expect("every direction has whole chunks")
+        });
+        Self { directions, prefetched, next_medium }
+    }
+
+    #[inline(always)]
+    fn load<L: Lanes>(&self, lanes: L, at: usize) -> Cells<L> {
+        let mut f = [Vector::splat(lanes, 0.0); DIRECTIONS];
+        for q in 0..DIRECTIONS {
+            f[q] = Vector::load(lanes, &self.directions[q][at..]);
+        }
+        f
+    }
+
+    /// Stores each population in the slot of its opposite, which streams it.
+    #[inline(always)]
+    fn store<L: Lanes>(&mut self, at: usize, f: &Cells<L>) {
+        for q in 0..DIRECTIONS {
+            f[opposite(q)].store(&mut self.directions[q][at..]);
+        }
+    }
+
+    /// Asks for a share of what comes next, in one `half` of the collision of the cells from `at`.
+    #[inline(always)]
+    fn prefetch_next(&self, at: usize, half: usize) {
+        if !at.is_multiple_of(MAX_WIDTH) {
+            return;
+        }
+        if let Some(q) = self.prefetched {
+            for line in half * DIRECTIONS / 2..(half + 1) * DIRECTIONS / 2 {
+                prefetch(self.directions[q], AHEAD + at * DIRECTIONS + line * MAX_WIDTH);
+            }
+        }
+        if let Some(medium) = &self.next_medium {
+            medium.prefetch(2 * (at / MAX_WIDTH) + half);
+        }
+    }
+
+    /// Puts the marked cells at rest, so that what streams into a solid dies there.
+    #[inline(always)]
+    pub fn clear(&mut self, cells: u64) {
+        let mut kept = [0; CHUNK];
+        for cell in 0..CHUNK {
+            kept[cell] = (cells >> cell & 1).wrapping_sub(1);
+        }
+        for values in &mut self.directions {
+            for cell in 0..CHUNK {
+                values[cell] = f64::from_bits(values[cell].to_bits() & kept[cell]);
+            }
+        }
+    }
+
+    /// Collides every cell. The finding counts from the chunk's first cell.
+    #[inline(always)]
+    pub fn collide<C: Collision, L: Lanes>(
+        &mut self,
+        lanes: L,
+        (table, smagorinsky): (&LocalTable, f64),
+        solid: u64,
+        states: &mut [State<L>; BATCH],
+    ) -> Finding {
+        let mut finding = None;
+        let mut rates = [Vector::splat(lanes, 0.0); BATCH];
+        for batch in 0..MAX_WIDTH / L::WIDTH {
+            for number in 0..BATCH {
+                let at = (batch * BATCH + number) * L::WIDTH;
+                self.prefetch_next(at, 0);
+                let vitals;
+                (states[number], vitals) =
+                    C::measure(&self.load(lanes, at), table.load(lanes, at), smagorinsky);
+                let laminar_time = table.load(lanes, at).relaxation_time;
+                rates[number] = relaxation_rate(laminar_time, states[number].eddy_squared);
+                let unstable = vitals.unstable_lanes() & !(solid >> at) as u32;
+                if unstable != 0 && finding.is_none() {
+                    let lane = unstable.trailing_zeros() as usize;
+                    finding = Some((at + lane, vitals.cause(lane)));
+                }
+            }
+            for number in 0..BATCH {
+                let at = (batch * BATCH + number) * L::WIDTH;
+                self.prefetch_next(at, 1);
+                let mut f = self.load(lanes, at);
+                C::relax(&mut f, table.load(lanes, at), &states[number], rates[number]);
+                self.store(at, &f);
+            }
+        }
+        finding
+    }
+}
