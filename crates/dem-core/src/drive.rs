@@ -4,6 +4,7 @@ use bytemuck::{Pod, Zeroable};
 use glam::DVec3;
 use lanes::{Lanes, Quad, Triple, Vector};
 
+use crate::Physics;
 use crate::pair_forces::{Load, Sphere};
 use crate::particle::{Motion, quad_of, vector_of};
 
@@ -95,13 +96,13 @@ pub(crate) struct Stepping<'a> {
 #[inline(always)]
 pub(crate) fn integrate<L: Lanes>(
     lanes: L,
-    (substep, rounder): (f64, f64),
+    physics: &Physics,
     loads: &[Load],
     particles: Stepping<'_>,
 ) -> Travel {
     let Stepping { motion, spin, anchors, drives, next_motion, next_spin } = particles;
-    let count = motion.len();
-    let rounder = Triple::splat(lanes, [rounder; 3]);
+    let (count, substep) = (motion.len(), physics.substep());
+    let rounder = Triple::splat(lanes, [physics.space.rounder; 3]);
     let (mut longest_stride, mut farthest) = (Vector::splat(lanes, 0.0), Vector::splat(lanes, 0.0));
     let mut off_anchor = false;
     for first in (0..count).step_by(L::WIDTH) {
@@ -113,7 +114,10 @@ pub(crate) fn integrate<L: Lanes>(
         let (seen, weight) = Triple::gather(lanes, |lane| &drives[at(lane)].seen);
         let (force, _) = Triple::gather(lanes, |lane| &loads[at(lane)].force);
         let change = own.velocity.mul_add(-drag, pull + slow + force) * gain;
-        let velocity = own.velocity + change;
+        let mut velocity = own.velocity + change;
+        if let Some(limit) = physics.speed_limit {
+            velocity = velocity * (limit / velocity.dot(velocity).sqrt()).min(1.0);
+        }
         let stride = velocity.mul_add(substep, rounder) - rounder;
         let position = own.position + stride;
         position.scatter(own.radius, |lane, place| next_motion[at(lane)].place = place);

@@ -28,6 +28,8 @@ pub struct Physics {
     /// How far a particle may move between two migrations. More makes them rarer and the ghost
     /// layers thicker. A quarter of it is the most that a particle may move in one substep.
     pub max_stray: f64,
+    /// Holds every particle to this speed. It is for making packings, and is not physical.
+    pub speed_limit: Option<f64>,
 }
 
 impl Physics {

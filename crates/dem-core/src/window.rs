@@ -260,6 +260,6 @@ impl Kernel for Advance<'_> {
             next_motion,
             next_spin,
         };
-        integrate(lanes, (substep, physics.space.rounder), loads, particles)
+        integrate(lanes, physics, loads, particles)
     }
 }

@@ -1,0 +1,167 @@
+//! The fields that particles read: the fluid's velocity and its derivatives.
+
+use glam::DVec3;
+use grid::{CellBox, Field};
+use lanes::{Kernel, Lanes, Quad};
+use lbm_core::MIN_FLUID_FRACTION;
+
+use crate::Coupling;
+use crate::kernel::{ALL_OPEN, bit_of};
+
+/// ∇P, ∇×u_f and u_f·∇u_f, in SI units, each padded to four numbers.
+pub(crate) type Gradients = [f64; 12];
+
+#[inline(always)]
+pub(crate) fn vector_at(values: &[f64], first: usize) -> DVec3 {
+    DVec3::new(values[first], values[first + 1], values[first + 2])
+}
+
+/// u_f in SI units, from a cell's [Σcf, ρ − 1] and [F, φ]. `lead` is ½, for Guo's forcing.
+#[inline(always)]
+pub(crate) fn fluid_velocity(
+    coupling: &Coupling,
+    moments: &Quad,
+    medium: &Quad,
+    lead: f64,
+) -> DVec3 {
+    let fraction = (1.0 - medium[3]).max(MIN_FLUID_FRACTION);
+    let force = vector_at(medium, 0) + fraction * DVec3::from(coupling.lattice.body_force);
+    let density = if coupling.is_gns() { 1.0 + moments[3] } else { 1.0 };
+    (vector_at(moments, 0) + lead * force) * (coupling.units.velocity() / (density * fraction))
+}
+
+/// Fills `region` of `velocity` with [u_f, φ], and with zeros where there is no fluid.
+pub(crate) struct Velocities<'a> {
+    pub coupling: &'a Coupling,
+    pub region: CellBox,
+    pub open: &'a Field<u32>,
+    pub moments: &'a Field<Quad>,
+    pub medium: &'a Field<Quad>,
+    pub velocity: &'a mut Field<Quad>,
+}
+
+impl Kernel for Velocities<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<L: Lanes>(self, _: L) {
+        let length = self.region.size()[0];
+        for first in self.region.rows() {
+            let (moments, medium) =
+                (self.moments.row(first, length), self.medium.row(first, length));
+            let (open, velocity) =
+                (self.open.row(first, length), self.velocity.row_mut(first, length));
+            for x in 0..length {
+                if open[x] & bit_of([0; 3]) != 0 {
+                    let u = fluid_velocity(self.coupling, &moments[x], &medium[x], 0.5);
+                    velocity[x] = [u.x, u.y, u.z, medium[x][3]];
+                }
+            }
+        }
+    }
+}
+
+/// Fills `region` of `gradients`. `velocity` and `moments` must hold one more layer.
+pub(crate) struct Derivatives<'a> {
+    pub coupling: &'a Coupling,
+    pub region: CellBox,
+    pub open: &'a Field<u32>,
+    pub moments: &'a Field<Quad>,
+    pub velocity: &'a Field<Quad>,
+    pub gradients: &'a mut Field<Gradients>,
+}
+
+impl Kernel for Derivatives<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<L: Lanes>(self, _: L) {
+        let (length, units) = (self.region.size()[0], &self.coupling.units);
+        let (per_length, pressure) = (1.0 / units.length, units.pressure_per_density());
+        let around = Around {
+            velocity: self.velocity.values(),
+            moments: self.moments.values(),
+            strides: self.open.strides().map(|stride| stride as isize),
+        };
+        for first in self.region.rows() {
+            let start = self.open.offset(first);
+            for (cell, out) in (start..).zip(self.gradients.row_mut(first, length)) {
+                let open = self.open.values()[cell];
+                let [dx, dy, dz] = if open == ALL_OPEN {
+                    around.isotropic(cell, ALL_OPEN)
+                } else if open & bit_of([0; 3]) == 0 {
+                    continue;
+                } else if self.coupling.is_gns() {
+                    around.isotropic(cell, open)
+                } else {
+                    around.one_sided(cell, open)
+                };
+                let u = &around.velocity[cell];
+                let curl = [dy[2] - dz[1], dz[0] - dx[2], dx[1] - dy[0]];
+                for axis in 0..3 {
+                    out[axis] = [dx, dy, dz][axis][3] * (pressure * per_length);
+                    out[4 + axis] = curl[axis] * per_length;
+                    out[8 + axis] =
+                        (u[0] * dx[axis] + u[1] * dy[axis] + u[2] * dz[axis]) * per_length;
+                }
+            }
+        }
+    }
+}
+
+/// [u_f, ρ − 1] around a cell.
+struct Around<'a> {
+    velocity: &'a [Quad],
+    moments: &'a [Quad],
+    strides: [isize; 3],
+}
+
+impl Around<'_> {
+    /// The difference across a cell along `offset`. A neighbour without fluid has the cell's value.
+    #[inline(always)]
+    fn difference(&self, cell: usize, offset: [i32; 3], open: u32) -> Quad {
+        let [x, y, z] = offset;
+        let stride = x as isize + y as isize * self.strides[1] + z as isize * self.strides[2];
+        let ahead =
+            if open & bit_of(offset) != 0 { cell.wrapping_add_signed(stride) } else { cell };
+        let behind =
+            if open & bit_of([-x, -y, -z]) != 0 { cell.wrapping_add_signed(-stride) } else { cell };
+        let (a, b) = (&self.velocity[ahead], &self.velocity[behind]);
+        [a[0] - b[0], a[1] - b[1], a[2] - b[2], self.moments[ahead][3] - self.moments[behind][3]]
+    }
+
+    /// The lattice gradient 3·Σ w·c·ψ(x + c) of Ramadugu and others (2013).
+    #[inline(always)]
+    fn isotropic(&self, cell: usize, open: u32) -> [Quad; 3] {
+        let (x, y, z) = (
+            self.difference(cell, [1, 0, 0], open),
+            self.difference(cell, [0, 1, 0], open),
+            self.difference(cell, [0, 0, 1], open),
+        );
+        let (x_plus_y, x_minus_y) =
+            (self.difference(cell, [1, 1, 0], open), self.difference(cell, [1, -1, 0], open));
+        let (y_plus_z, y_minus_z) =
+            (self.difference(cell, [0, 1, 1], open), self.difference(cell, [0, 1, -1], open));
+        let (z_plus_x, z_minus_x) =
+            (self.difference(cell, [1, 0, 1], open), self.difference(cell, [-1, 0, 1], open));
+        let mut gradient = [[0.0; 4]; 3];
+        for n in 0..4 {
+            gradient[0][n] = (2.0 * x[n] + x_plus_y[n] + x_minus_y[n] + z_plus_x[n] - z_minus_x[n])
+                * (1.0 / 12.0);
+            gradient[1][n] = (2.0 * y[n] + y_plus_z[n] + y_minus_z[n] + x_plus_y[n] - x_minus_y[n])
+                * (1.0 / 12.0);
+            gradient[2][n] = (2.0 * z[n] + z_plus_x[n] + z_minus_x[n] + y_plus_z[n] - y_minus_z[n])
+                * (1.0 / 12.0);
+        }
+        gradient
+    }
+
+    /// Differences along the axes, one-sided at a wall, so that a linear field stays exact there.
+    fn one_sided(&self, cell: usize, open: u32) -> [Quad; 3] {
+        [[1, 0, 0], [0, 1, 0], [0, 0, 1]].map(|offset| {
+            let sides = bit_of(offset) | bit_of(offset.map(|n| -n));
+            let scale = if open & sides == sides { 0.5 } else { 1.0 };
+            self.difference(cell, offset, open).map(|difference| difference * scale)
+        })
+    }
+}

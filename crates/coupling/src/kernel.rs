@@ -1,0 +1,179 @@
+//! The three-point kernel of Roma, Peskin and Berger (1999), as a product over the axes.
+
+use dem_core::Space;
+use glam::DVec3;
+use grid::{Cell, CellBox, Field};
+
+use crate::Coupling;
+
+/// One bit for each of the 27 cells around a cell, x fastest.
+pub(crate) const ALL_OPEN: u32 = (1 << 27) - 1;
+
+/// The bit of the neighbour at `offset`.
+#[inline(always)]
+pub(crate) const fn bit_of([x, y, z]: [i32; 3]) -> u32 {
+    1 << (9 * (z + 1) + 3 * (y + 1) + x + 1)
+}
+
+/// A particle's weights on the 27 cells around it. They sum to one over the cells with fluid.
+#[derive(Clone, Copy)]
+pub(crate) struct Stencil {
+    weights: [[f64; 3]; 3],
+    /// Where the first of the 27 cells lies in the block's fields.
+    first: u32,
+    /// The cells that take their weight.
+    open: u32,
+}
+
+/// Finds the stencils of one block's particles.
+pub(crate) struct Locator<'a> {
+    pub coupling: &'a Coupling,
+    pub space: Space,
+    /// Which neighbours of each cell have fluid.
+    pub open: &'a Field<u32>,
+    /// The cells that a particle of this block can be in.
+    pub range: CellBox,
+}
+
+impl Locator<'_> {
+    /// The stencil at `position`, and its middle cell.
+    #[inline(always)]
+    pub fn locate(&self, position: DVec3) -> (Stencil, Cell) {
+        // Weights come from the wrapped position, so that every image has the same bits.
+        let wrapped = self.space.wrap(position);
+        let place = wrapped * (1.0 / self.coupling.units.length);
+        let (mut weights, mut cell, mut beyond_faces) = ([[0.0; 3]; 3], [0; 3], false);
+        for axis in 0..3 {
+            let cells = self.coupling.lattice.cells[axis] as i32;
+            let inside = (place[axis] as i32).clamp(0, cells - 1);
+            weights[axis] = three_point((place[axis] - f64::from(inside) - 0.5).clamp(-0.5, 0.5));
+            if (inside == 0 || inside == cells - 1) && !self.coupling.is_periodic(axis) {
+                self.keep_inside(&mut weights[axis], [inside == 0, inside == cells - 1]);
+                beyond_faces = true;
+            }
+            let image = i32::from(position[axis] > wrapped[axis])
+                - i32::from(position[axis] < wrapped[axis]);
+            cell[axis] =
+                (inside + image * cells).clamp(self.range.min[axis], self.range.max[axis] - 1);
+        }
+        let first = self.open.offset([cell[0] - 1, cell[1] - 1, cell[2] - 1]) as u32;
+        let mut stencil = Stencil { weights, first, open: self.open[cell] };
+        if stencil.open != ALL_OPEN || beyond_faces {
+            stencil.rescale_to_open_cells();
+        }
+        (stencil, cell)
+    }
+
+    /// Takes the weights from behind the faces. `gns` drops them, to rescale the rest; `vans`
+    /// mirrors them, which keeps a uniform suspension uniform up to the wall.
+    fn keep_inside(&self, weights: &mut [f64; 3], at_face: [bool; 2]) {
+        for (outer, at_face) in [0, 2].into_iter().zip(at_face) {
+            if at_face {
+                let behind = std::mem::take(&mut weights[outer]);
+                if !self.coupling.is_gns() {
+                    weights[1] += behind;
+                }
+            }
+        }
+    }
+}
+
+/// The weights of the cells before, at and after a point that is `offset` from its cell's centre.
+#[inline(always)]
+fn three_point(offset: f64) -> [f64; 3] {
+    let root = (1.0 - 3.0 * offset * offset).sqrt();
+    let (outer, lean) = ((2.0 - root) * (1.0 / 6.0), 0.5 * offset);
+    [outer - lean, 1.0 - 2.0 * outer, outer + lean]
+}
+
+impl Stencil {
+    #[inline(always)]
+    fn weight(&self, neighbour: usize) -> f64 {
+        let [x, y, z] = &self.weights;
+        let weight = z[neighbour / 9] * y[neighbour / 3 % 3] * x[neighbour % 3];
+        if self.open >> neighbour & 1 == 1 { weight } else { 0.0 }
+    }
+
+    fn rescale_to_open_cells(&mut self) {
+        let sum: f64 = (0..27).map(|neighbour| self.weight(neighbour)).sum();
+        // In a gap too narrow to hold a cell centre, a particle is hidden from the fluid.
+        let scale = if sum > 1e-9 { 1.0 / sum } else { 0.0 };
+        self.weights[0] = self.weights[0].map(|weight| weight * scale);
+    }
+
+    /// The sum of the squared weights: the share of its own deposit that a particle reads back.
+    #[inline(always)]
+    pub fn self_weight(&self) -> f64 {
+        if self.open != ALL_OPEN {
+            return (0..27).map(|neighbour| self.weight(neighbour) * self.weight(neighbour)).sum();
+        }
+        self.weights.iter().map(|[a, b, c]| a * a + b * b + c * c).product()
+    }
+
+    /// The field at the particle. Cells without fluid must hold zeros.
+    #[inline(always)]
+    pub fn interpolate<const N: usize>(&self, field: &Field<[f64; N]>) -> [f64; N] {
+        let ([along_x, along_y, along_z], [_, row, plane]) = (&self.weights, field.strides());
+        let mut columns = [[0.0; N]; 3];
+        for z in 0..3 {
+            for y in 0..3 {
+                let cells = &field.values()[self.first as usize + z * plane + y * row..][..3];
+                let weight = along_z[z] * along_y[y];
+                for (sum, value) in columns.as_flattened_mut().iter_mut().zip(cells.as_flattened())
+                {
+                    *sum += weight * value;
+                }
+            }
+        }
+        let mut sum = [0.0; N];
+        for channel in 0..N {
+            sum[channel] = along_x[0] * columns[0][channel]
+                + along_x[1] * columns[1][channel]
+                + along_x[2] * columns[2][channel];
+        }
+        sum
+    }
+
+    /// Spreads `amount` over the cells. Each share is first rounded to a quantum by adding and
+    /// subtracting `rounder`, so the sums are exact and their order cannot matter.
+    #[inline(always)]
+    pub fn spread(&self, field: &mut Field<[f64; 4]>, amount: [f64; 4], rounder: [f64; 4]) {
+        let ([along_x, along_y, along_z], [_, row, plane]) = (&self.weights, field.strides());
+        let mut line = [0.0; 12];
+        for place in 0..12 {
+            line[place] = along_x[place / 4] * amount[place % 4];
+        }
+        for z in 0..3 {
+            for y in 0..3 {
+                let cells =
+                    &mut field.values_mut()[self.first as usize + z * plane + y * row..][..3];
+                let (weight, open) = (along_z[z] * along_y[y], self.open >> (9 * z + 3 * y));
+                for x in 0..3 {
+                    if open >> x & 1 == 1 {
+                        for channel in 0..4 {
+                            cells[x][channel] += (weight * line[4 * x + channel]
+                                + rounder[channel])
+                                - rounder[channel];
+                        }
+                    }
+                }
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_weights_meet_the_three_conditions_that_define_them() {
+        for step in -10..=10 {
+            let offset = f64::from(step) / 20.0;
+            let [a, b, c] = three_point(offset);
+            assert!((a + b + c - 1.0).abs() < 1e-15);
+            assert!((c - a - offset).abs() < 1e-15, "the first moment");
+            assert!((a * a + b * b + c * c - 0.5).abs() < 1e-15);
+        }
+    }
+}

@@ -1,0 +1,51 @@
+//! What all blocks of a coupled run share.
+
+use glam::DVec3;
+use lanes::Isa;
+use lbm_core::{Model, Setup};
+
+use crate::{Drag, Lift, Units};
+
+/// The fluid, the closures and the units of a run.
+#[derive(Clone, Debug)]
+pub struct Coupling {
+    /// The instruction set of the kernels.
+    pub isa: Isa,
+    /// The lattice's units.
+    pub units: Units,
+    /// The domain and the fluid, in lattice units.
+    pub lattice: Setup,
+    /// Dynamic viscosity.
+    pub viscosity: f64,
+    /// Acts on particles, less their buoyancy.
+    pub gravity: DVec3,
+    /// An imposed pressure gradient, which acts on both phases.
+    pub body_force: DVec3,
+    /// The length of a subcycle.
+    pub subcycle: f64,
+    /// The drag law.
+    pub drag: Drag,
+    /// The shear lift.
+    pub lift: Lift,
+    /// The added-mass coefficient.
+    pub added_mass: f64,
+    /// Whether `vans` takes a particle's own disturbance out of what it feels.
+    pub self_correction: bool,
+    /// Whether the fluid brakes a particle's spin in `vans`.
+    pub viscous_torque: bool,
+    /// The smallest diameter if sizes differ, for the drag of a mixture in `vans`.
+    pub mixed_sizes: Option<f64>,
+    /// The greatest density of a particle, which bounds the forces on the fluid.
+    pub heaviest_density: f64,
+}
+
+impl Coupling {
+    /// Whether these are the paper's equations.
+    pub fn is_gns(&self) -> bool {
+        self.lattice.model == Model::Gns
+    }
+
+    pub(crate) fn is_periodic(&self, axis: usize) -> bool {
+        matches!(self.lattice.faces[2 * axis], lbm_core::Face::Periodic)
+    }
+}
