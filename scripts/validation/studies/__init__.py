@@ -1,0 +1,1 @@
+"""One module a study; the package above says how to write one."""
