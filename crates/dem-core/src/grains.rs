@@ -308,3 +308,9 @@ impl Grains {
 fn permuted<T: Copy>(values: &[T], order: &[u32]) -> Vec<T> {
     order.iter().map(|&index| values[index as usize]).collect()
 }
+
+impl AsMut<Grains> for Grains {
+    fn as_mut(&mut self) -> &mut Self {
+        self
+    }
+}

@@ -140,9 +140,9 @@ impl Exchange {
         self.will_migrate || self.peers.iter().any(|peer| peer.will_migrate)
     }
 
-    /// The time spent on messages to and from other ranks, waiting included.
-    pub fn time_waited(&self) -> Duration {
-        self.waited
+    /// The time spent on messages to and from other ranks, waiting included, since the last call.
+    pub fn take_time_waited(&mut self) -> Duration {
+        std::mem::take(&mut self.waited)
     }
 
     /// One round. Each block fills its outboxes in `pack`, works in `meanwhile` as the messages

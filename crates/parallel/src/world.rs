@@ -83,6 +83,15 @@ impl World {
         all
     }
 
+    /// On the root, each of a few values combined over the ranks by `add`; elsewhere, the rank's own.
+    pub fn fold<T: Pod>(&self, values: &[T], add: impl Fn(&mut T, T)) -> Vec<T> {
+        let mut totals = values.to_vec();
+        for (place, value) in self.gather(values).into_iter().enumerate().skip(values.len()) {
+            add(&mut totals[place % values.len()], value);
+        }
+        totals
+    }
+
     /// The text with the least `precedence` among the ranks that have one, on every rank.
     pub fn first_text(&self, own: Option<(f64, String)>) -> Option<String> {
         let precedence = own.as_ref().map_or(f64::INFINITY, |(precedence, _)| *precedence);

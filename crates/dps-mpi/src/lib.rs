@@ -1,0 +1,44 @@
+//! Runs a case: a lattice Boltzmann fluid coupled to discrete particles, on any number of ranks.
+//!
+//! The `dps-mpi` program is a thin shell around [`run`]. Another program can call it too, for
+//! instance with a drag law of its own:
+//!
+//! ```no_run
+//! use std::sync::Arc;
+//!
+//! use dps_mpi::{Drag, Options, World};
+//!
+//! let world = World::start();
+//! let mut options = Options::default();
+//! options.overrides.push("time.steps=100".into());
+//! options.drag = Some(Drag::Custom(Arc::new(|reynolds, solid_fraction| {
+//!     (1.0 + 3.0 / 16.0 * reynolds) / (1.0 - solid_fraction)
+//! })));
+//! let summary = dps_mpi::run(&world, "configs/hindered-settling.toml".as_ref(), &options)?;
+//! println!("{}", summary.state_hash);
+//! # Ok::<(), dps_mpi::Error>(())
+//! ```
+
+mod block;
+mod checkpoint;
+mod error;
+mod interrupt;
+mod machine;
+mod options;
+mod output;
+mod packing;
+mod progress;
+mod random;
+mod run;
+mod setup;
+mod simulation;
+mod swarm;
+mod timers;
+
+pub use coupling::{Drag, Lift};
+pub use error::Error;
+pub use options::Options;
+pub use output::summary::{Status, Summary};
+pub use parallel::World;
+pub use run::run;
+pub use timers::Seconds;

@@ -1,0 +1,7 @@
+//! The `dps-mpi` program.
+
+mod cli;
+
+fn main() -> std::process::ExitCode {
+    cli::main()
+}

@@ -1,0 +1,59 @@
+//! What a run is told besides its case file.
+
+use std::path::{Path, PathBuf};
+
+use case_file::{LoadOptions, Loaded, ParticleRecord};
+use coupling::{Drag, Lift};
+use storage::SnapshotParticles;
+
+use crate::Error;
+
+/// How to run a case. Start from the default and set fields.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Options {
+    /// Each is `KEY=VALUE`, as `--set` takes it.
+    pub overrides: Vec<String>,
+    /// Displaces the case's output directory.
+    pub output: Option<PathBuf>,
+    /// Threads for each rank; by default the cores that the rank was given. Only a process's first
+    /// run can set them.
+    pub threads: Option<usize>,
+    /// Whether to go on from the output directory's checkpoint.
+    pub resume: bool,
+    /// Displaces the case's drag law.
+    pub drag: Option<Drag>,
+    /// Displaces the case's lift.
+    pub lift: Option<Lift>,
+}
+
+impl Options {
+    /// Reads the case. `resumed` is the case that a checkpoint holds, whose chosen values stay.
+    pub(crate) fn load(&self, path: &Path, resumed: Option<&str>) -> Result<Loaded, Error> {
+        let mut options = LoadOptions::default();
+        options.snapshot_reader = Some(&read_snapshot);
+        options.resumed = resumed;
+        let mut loaded = case_file::load_with(path, &self.overrides, &options)?;
+        if let Some(directory) = &self.output {
+            loaded.case.output.directory.clone_from(directory);
+        }
+        Ok(loaded)
+    }
+}
+
+/// Streams the particles of one of our snapshots.
+pub(crate) fn read_snapshot(
+    path: &Path,
+    each: &mut dyn FnMut(ParticleRecord),
+) -> Result<(), String> {
+    for particle in SnapshotParticles::open(path).map_err(|error| error.to_string())? {
+        let particle = particle.map_err(|error| error.to_string())?;
+        let mut record = ParticleRecord::at(particle.position);
+        record.diameter = Some(particle.diameter);
+        record.density = Some(particle.density);
+        record.velocity = Some(particle.velocity);
+        record.angular_velocity = Some(particle.angular_velocity);
+        each(record);
+    }
+    Ok(())
+}

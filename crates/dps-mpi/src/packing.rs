@@ -1,0 +1,184 @@
+//! The particles at time zero. Each block makes its own, and the result is that of one block.
+
+mod relax;
+mod scatter;
+mod settle;
+
+use std::sync::Arc;
+
+use case_file::{Group, Packing, ParticleRecord, Placement};
+use dem_core::{Grains, Particle, Physics, Shape, Surface, Traits};
+use glam::DVec3;
+use parallel::World;
+
+use self::scatter::Scatter;
+use crate::Error;
+use crate::error::agree;
+use crate::options::read_snapshot;
+use crate::random::evenly_spread;
+use crate::setup::Model;
+use crate::setup::partition::Partition;
+use crate::swarm::Swarm;
+
+/// The particles of each of this rank's blocks.
+type Population = Vec<Vec<Particle>>;
+
+/// What every stage of a packing needs.
+#[derive(Clone, Copy)]
+struct Site<'a> {
+    world: &'a World,
+    model: &'a Model,
+    partition: &'a Partition,
+}
+
+impl Site<'_> {
+    fn group_of(&self, traits: &Traits) -> &Group {
+        &self.model.case.particles[traits.group as usize]
+    }
+
+    /// Blocks of their own for a stage, under its own physics.
+    fn stage(
+        &self,
+        physics: Physics,
+        population: impl IntoIterator<Item = Vec<Particle>>,
+    ) -> (Swarm, Vec<Grains>) {
+        let (exchange, mut blocks) = self.partition.connect(self.world, &Arc::new(physics), true);
+        for (grains, particles) in blocks.iter_mut().zip(population) {
+            grains.insert(particles.into_iter().map(|particle| (particle, [].as_slice())));
+        }
+        (Swarm::new(exchange), blocks)
+    }
+}
+
+/// Fills the empty `blocks`. Collective.
+pub(crate) fn populate(
+    world: &World,
+    model: &Model,
+    partition: &Partition,
+    blocks: &mut [Grains],
+) -> Result<(), Error> {
+    let site = Site { world, model, partition };
+    // Loose groups are fitted in last, around a bed that has already settled.
+    let has_bed = model.case.particles.iter().any(|group| group.packing == Packing::Settled);
+    let (mut first, mut loose): (Population, Population) =
+        (vec![Vec::new(); blocks.len()], vec![Vec::new(); blocks.len()]);
+    let waits = |group: &Group| {
+        has_bed && is_scattered(group) && group.packing == Packing::Random && !group.fixed
+    };
+
+    let mut first_id = 0;
+    for (index, group) in model.case.particles.iter().enumerate() {
+        let population = if waits(group) { &mut loose } else { &mut first };
+        first_id += agree(world, place(model, index, first_id, blocks, population))?;
+    }
+
+    first = relax::relax(site, first, |group| is_scattered(group) && !waits(group))?;
+    if has_bed {
+        settle::settle(site, std::mem::take(&mut first), blocks);
+        for (loose, grains) in
+            loose.iter_mut().zip(&*blocks).filter(|_| model.case.particles.iter().any(waits))
+        {
+            loose.extend((0..grains.len()).map(|index| grains.particle(index)));
+        }
+        first = relax::relax(site, loose, waits)?;
+        first.iter_mut().for_each(|particles| {
+            particles.retain(|particle| waits(site.group_of(&particle.traits)))
+        });
+    }
+    for (grains, particles) in blocks.iter_mut().zip(first) {
+        grains.insert(particles.into_iter().map(|particle| (particle, [].as_slice())));
+    }
+    Ok(())
+}
+
+/// A surface as it is before time zero.
+fn standing_still(surface: &Surface) -> Surface {
+    let shape = match surface.shape.clone() {
+        Shape::Plane { normal, offset, .. } => {
+            Shape::Plane { normal, offset, velocity: DVec3::ZERO }
+        }
+        Shape::Solid(solid) => {
+            Shape::Solid(solid.with_velocity(DVec3::ZERO).with_spin(DVec3::ZERO, DVec3::ZERO))
+        }
+    };
+    Surface { shape, lubricated: false, pivot: None, ..*surface }
+}
+
+fn is_scattered(group: &Group) -> bool {
+    matches!(group.placement, Placement::Fraction(_) | Placement::Count)
+}
+
+/// The `number`th particle of a group, at the origin.
+pub(crate) fn member(model: &Model, group_index: usize, number: u64, id: u64) -> Particle {
+    let group = &model.case.particles[group_index];
+    let moving = |velocity: [f64; 3]| if group.fixed { DVec3::ZERO } else { velocity.into() };
+    Particle {
+        position: DVec3::ZERO,
+        velocity: moving(group.velocity),
+        angular_velocity: moving(group.angular_velocity),
+        diameter: group.diameter.quantile(evenly_spread(group.seed, number)),
+        traits: Traits {
+            id,
+            group: group_index as u32,
+            material: group.material as u16,
+            fixed: group.fixed.into(),
+            density: group.density,
+            ..Traits::default()
+        },
+    }
+}
+
+/// Adds a group's particles to the blocks that they are in, and returns their number on all ranks.
+fn place(
+    model: &Model,
+    index: usize,
+    first_id: u64,
+    blocks: &[Grains],
+    population: &mut Population,
+) -> Result<u64, Error> {
+    let (group, space) = (&model.case.particles[index], model.physics.space);
+    if is_scattered(group) {
+        let scatter = Scatter::new(model, index)?;
+        for (grains, particles) in blocks.iter().zip(population) {
+            scatter.fill(grains.bounds(), first_id, particles);
+        }
+        return Ok(scatter.count());
+    }
+
+    let (mut number, mut buried) = (0, None);
+    let mut take = |record: ParticleRecord| {
+        let position = space.wrap(space.snap(record.position.into()));
+        if let Some(block) = blocks.iter().position(|grains| grains.bounds().contains(position)) {
+            let mut particle =
+                Particle { position, ..member(model, index, number, first_id + number) };
+            particle.diameter = record.diameter.unwrap_or(particle.diameter);
+            particle.traits.density = record.density.unwrap_or(group.density);
+            if !group.fixed {
+                particle.velocity = record.velocity.map_or(particle.velocity, DVec3::from);
+                particle.angular_velocity =
+                    record.angular_velocity.map_or(particle.angular_velocity, DVec3::from);
+                let solid = model.solids.iter().position(|solid| solid.contains(position));
+                buried = buried.or(solid.map(|solid| (number, solid)));
+            }
+            population[block].push(particle);
+        }
+        number += 1;
+    };
+    match &group.placement {
+        Placement::Positions(positions) => {
+            positions.iter().for_each(|&position| take(ParticleRecord::at(position)))
+        }
+        Placement::File(file) if case_file::is_snapshot(&file.path) => {
+            read_snapshot(&file.path, &mut take).map_err(Error::Input)?
+        }
+        Placement::File(file) => case_file::read_particles(&file.path, take)
+            .map_err(|error| Error::Input(error.to_string()))?,
+        Placement::Fraction(_) | Placement::Count | Placement::Feed(_) => {}
+    }
+    match buried {
+        Some((number, solid)) => Err(Error::Input(format!(
+            "particle {number} of `particles.{index}` lies inside `solids.{solid}`; move it, or check the solid's `fluid_inside`"
+        ))),
+        None => Ok(number),
+    }
+}

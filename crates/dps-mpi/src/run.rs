@@ -1,0 +1,134 @@
+//! A run from its case file to its last output.
+
+use std::path::Path;
+use std::time::Instant;
+
+use case_file::Loaded;
+use parallel::World;
+use storage::OutputDirectory;
+
+use crate::checkpoint::{self, Stored};
+use crate::error::agree;
+use crate::interrupt::Interrupts;
+use crate::machine::Machine;
+use crate::output::Output;
+use crate::progress::Progress;
+use crate::setup::Model;
+use crate::setup::partition::Partition;
+use crate::simulation::Simulation;
+use crate::timers::Work;
+use crate::{Error, Options, Status, Summary};
+
+/// Runs the case in the file `case` to its end, or until it is asked to pause. Every rank of
+/// `world` must call it, and all get the same error. It logs through the `log` crate on every
+/// rank, so turn logging on for the root only.
+pub fn run(world: &World, case: &Path, options: &Options) -> Result<Summary, Error> {
+    let began = Instant::now();
+    let (mut simulation, mut output) = prepare(world, case, options)?;
+    output.write_text(world, "case.toml", || simulation.model.case.to_toml())?;
+    let (mut interrupts, mut progress) =
+        (Interrupts::new(world, began), Progress::new(&simulation));
+    let (mut last_row, resumed_at) = (Vec::new(), options.resume.then_some(simulation.step));
+
+    let (status, fault) = loop {
+        let (case, step) = (&simulation.model.case, simulation.step);
+        let (is_last, is_new) = (step == case.time.steps, Some(step) != resumed_at);
+        let row_is_due = is_new && (is_last || step.is_multiple_of(case.series_steps()));
+        let snapshot_is_due = is_new
+            && case.snapshot_steps().is_some_and(|steps| is_last || step.is_multiple_of(steps));
+        if is_last || row_is_due || snapshot_is_due || simulation.swarm.exchange.is_meeting(step) {
+            let verdict = interrupts.meet(world, &mut simulation);
+            if verdict.fault.is_some() {
+                break (Status::Unstable, verdict.fault);
+            }
+            if row_is_due {
+                last_row = output.write_row(world, &mut simulation)?;
+            }
+            if snapshot_is_due {
+                output.write_snapshot(world, &simulation, false)?;
+            }
+            if is_last || verdict.pause || verdict.checkpoint {
+                checkpoint::write(world, &mut simulation, &mut output)?;
+                interrupts.checkpoint_written();
+            }
+            if is_last || verdict.pause {
+                break (if is_last { Status::Finished } else { Status::Paused }, None);
+            }
+            simulation.lap(Work::Output);
+        }
+        simulation.advance();
+        interrupts.watch(&mut simulation);
+        progress.update(&simulation);
+    };
+
+    if status != Status::Paused {
+        output.write_snapshot(world, &simulation, true)?;
+    }
+    simulation.lap(Work::Output);
+    let summary = Summary::of(world, &simulation, status, began.elapsed());
+    output.write_text(world, "summary.json", || {
+        serde_json::to_string_pretty(&summary).unwrap_or_default() + "\n"
+    })?;
+    progress.finish(&summary, &last_row, output.path());
+    fault.map_or(Ok(summary), |fault| Err(Error::Unstable(fault)))
+}
+
+/// The state at time zero or at the checkpoint, and the directory that it writes to.
+fn prepare(world: &World, path: &Path, options: &Options) -> Result<(Simulation, Output), Error> {
+    let machine = Machine::of(world);
+    let threads = machine.start_threads(options.threads);
+    let plan = |loaded: Loaded| {
+        loaded.notes.iter().for_each(|note| log::info!("{note}"));
+        loaded.warnings.iter().for_each(|warning| log::warn!("{warning}"));
+        let planned = machine.check_memory(loaded.scales.memory_bytes).and_then(|()| {
+            let model = Model::new(loaded, options)?;
+            Ok((Partition::new(&model, world.ranks(), threads)?, model))
+        });
+        let (partition, model) = agree(world, planned.map_err(|error| error.in_file(path)))?;
+        let (blocks, isa) = (partition.layout.counts(), model.physics.isa.name());
+        log::info!(
+            "{blocks:?} blocks on {} rank(s) of {threads} thread(s), with {isa}",
+            world.ranks()
+        );
+        Ok::<_, Error>((model, partition))
+    };
+    let loaded = agree(world, options.load(path, None))?;
+    let directory = loaded.case.output.directory.clone();
+
+    if options.resume {
+        let directory = OutputDirectory::resume(world.communicator(), &directory)?;
+        let stored = Stored::open(world, directory.path())?;
+        let (model, partition) = plan(agree(world, options.load(path, Some(&stored.case)))?)?;
+        let (simulation, ledger) = stored.restore(world, model, partition)?;
+        log::info!("going on from step {}, t = {:.4} s", simulation.step, simulation.time());
+        let output = Output::resume(world, directory, simulation.step, ledger)?;
+        return Ok((simulation, output));
+    }
+
+    let (model, partition) = plan(loaded)?;
+    // Before the packing, which may take long; the results that are there stay until it is done,
+    // because the particles may come from them.
+    agree(world, check_writable(&directory))?;
+    let simulation =
+        Simulation::start(world, model, partition).map_err(|error| error.in_file(path))?;
+    let directory = OutputDirectory::prepare(world.communicator(), &directory)?;
+    if let Some(aside) = directory.moved_aside() {
+        log::warn!(
+            "earlier results have been moved to {}; --resume would have continued them",
+            aside.display()
+        );
+    }
+    Ok((simulation, Output::new(directory)))
+}
+
+fn check_writable(directory: &Path) -> Result<(), Error> {
+    std::fs::create_dir_all(directory)
+        .and_then(|()| tempfile::tempfile_in(directory))
+        .map(drop)
+        .map_err(|cause| {
+            Error::System(format!(
+                "cannot write to {}: {cause}; choose another directory with --output",
+                directory.display()
+            ))
+        })
+}

@@ -1,0 +1,112 @@
+//! The state at time zero, and the frame that a stored state is put into.
+
+use case_file::BodyForce;
+use coupling::Fluid;
+use dem_core::Grains;
+use glam::DVec3;
+use lanes::ExactSum;
+use parallel::{Exchange, Phase, World, for_each_block};
+
+use super::Simulation;
+use crate::block::{Block, receive_deposits, send_deposits};
+use crate::output::tracks::Tracks;
+use crate::setup::partition::Partition;
+use crate::setup::solids::OnLattice;
+use crate::setup::{Model, initial_flow};
+use crate::swarm::Swarm;
+use crate::timers::Timers;
+use crate::{Error, packing};
+
+impl Simulation {
+    /// Places the particles and starts the fluid. Collective.
+    pub fn start(world: &World, model: Model, partition: Partition) -> Result<Self, Error> {
+        let (exchange, mut grains) =
+            partition.connect(world, &model.physics, !model.case.particles.is_empty());
+        packing::populate(world, &model, &partition, &mut grains)?;
+        let body_force = body_force(world, &model, &grains);
+        let mut simulation =
+            Self::assemble(world, (model, partition), (exchange, grains), body_force);
+        simulation.deposit_particles(false);
+        if let Some(fluid) = &simulation.model.case.fluid {
+            let velocity = initial_flow::velocity(&simulation.model.case, &fluid.initial);
+            for_each_block(true, &mut simulation.blocks, |block| {
+                block.couple(|fluid, _| fluid.start(|position| (velocity(position), 0.0)));
+            });
+        }
+        simulation.tracks.record(0.0, &simulation.blocks);
+        simulation.timers = Timers::start();
+        Ok(simulation)
+    }
+
+    /// The blocks of `grains`, each with a clear fluid at rest.
+    pub fn assemble(
+        world: &World,
+        (model, partition): (Model, Partition),
+        (exchange, grains): (Exchange, Vec<Grains>),
+        body_force: DVec3,
+    ) -> Self {
+        let coupling = model.coupling(body_force);
+        let mut blocks: Vec<Block> = partition
+            .own_cells(world)
+            .into_iter()
+            .zip(grains)
+            .map(|(cells, grains)| Block::new(cells, grains, None))
+            .collect();
+        if let Some(coupling) = &coupling {
+            let solids = (!model.solids.is_empty())
+                .then_some(OnLattice { solids: &model.solids, units: coupling.units });
+            for_each_block(true, &mut blocks, |block| {
+                block.fluid = Some(Fluid::new(coupling.clone(), block.cells, solids.as_ref()));
+            });
+        }
+        let tracks = Tracks::new(&model.case.output.track);
+        Self {
+            model,
+            coupling,
+            partition,
+            swarm: Swarm::new(exchange),
+            blocks,
+            step: 0,
+            removed: 0,
+            tracks,
+            timers: Timers::start(),
+        }
+    }
+
+    /// Fills the ghost layers of deposits that have been restored cell by cell.
+    pub fn spread_restored_deposits(&mut self) {
+        if !self.is_coupled() {
+            return;
+        }
+        self.swarm.exchange.round(
+            (Phase::Cells, true),
+            &mut self.blocks,
+            |block, links, outboxes| {
+                block.couple(|fluid, _| send_deposits(fluid.all_deposits(), links, outboxes))
+            },
+            |_| {},
+            |block, links, inboxes| {
+                block.couple(|fluid, _| receive_deposits(fluid.all_deposits(), links, inboxes))
+            },
+        );
+    }
+}
+
+/// The case's body force, or the one that carries the moving particles' buoyant weight.
+fn body_force(world: &World, model: &Model, grains: &[Grains]) -> DVec3 {
+    let Some(fluid) = &model.case.fluid else {
+        return DVec3::ZERO;
+    };
+    if let BodyForce::Constant(force) = fluid.body_force {
+        return force.into();
+    }
+    let mut excess_mass = [ExactSum::default()];
+    let particles =
+        grains.iter().flat_map(|grains| (0..grains.len()).map(|index| grains.particle(index)));
+    for particle in particles.filter(|particle| !particle.is_fixed()) {
+        excess_mass[0] += (particle.traits.density - fluid.density) * particle.volume();
+    }
+    world.sum(&mut excess_mass);
+    DVec3::from(model.case.domain.gravity)
+        * (-excess_mass[0].value() / model.case.domain.region().volume())
+}
