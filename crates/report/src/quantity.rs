@@ -1,0 +1,61 @@
+//! What a column's name says: its quantity, component and unit.
+
+/// Units by the quantity's name; a pure number has none.
+const UNITS: [(&str, &str); 16] = [
+    ("time", "s"),
+    ("kinetic_energy", "J"),
+    ("max_overlap", "diameters"),
+    ("position", "m"),
+    ("particle_position", "m"),
+    ("velocity", "m/s"),
+    ("particle_velocity", "m/s"),
+    ("fluid_velocity", "m/s"),
+    ("angular_velocity", "rad/s"),
+    ("velocity_variance", "m²/s²"),
+    ("momentum", "kg·m/s"),
+    ("bed_load_flux", "m²/s"),
+    ("bed_height", "m"),
+    ("bed_stress", "Pa"),
+    ("pressure", "Pa"),
+    ("collisions", "since the previous row"),
+];
+
+/// These follow the name of a solid or a face.
+const LOADS: [(&str, &str); 4] = [
+    ("_particle_force", "N"),
+    ("_fluid_force", "N"),
+    ("_particle_torque", "N·m"),
+    ("_fluid_torque", "N·m"),
+];
+
+/// Splits a column's name into the quantity and, for a vector, the axis.
+pub fn split(column: &str) -> (&str, Option<&str>) {
+    match column {
+        "x" | "y" | "z" => ("position", Some(column)),
+        "vx" | "vy" | "vz" => ("velocity", Some(&column[1..])),
+        "wx" | "wy" | "wz" => ("angular_velocity", Some(&column[1..])),
+        _ => match column.rsplit_once('_') {
+            Some((quantity, axis @ ("x" | "y" | "z"))) => (quantity, Some(axis)),
+            _ => (column, None),
+        },
+    }
+}
+
+/// The title and the unit of a quantity. One that is not known has no unit.
+pub fn describe(quantity: &str) -> (String, &'static str) {
+    for (suffix, unit) in LOADS {
+        if let Some(body) = quantity.strip_suffix(suffix) {
+            return (format!("{} on {body}", sentence(&suffix[1..])), unit);
+        }
+    }
+    let unit = UNITS.iter().find(|(name, _)| *name == quantity).map_or("", |(_, unit)| unit);
+    (sentence(quantity), unit)
+}
+
+fn sentence(name: &str) -> String {
+    let mut text = name.replace('_', " ");
+    if let Some(first) = text.get_mut(..1) {
+        first.make_ascii_uppercase();
+    }
+    text
+}

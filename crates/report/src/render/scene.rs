@@ -1,0 +1,180 @@
+//! Spheres in a depth buffer, lit once all of them are in it.
+
+use glam::{Vec2, Vec3};
+
+use super::camera::{Camera, OVERSAMPLING};
+use super::canvas::{Canvas, PAPER};
+use crate::Error;
+use crate::colour::{Scale, rgb};
+use crate::snapshot::{Snapshot, Sphere};
+
+/// Unit vectors to the lamp, and halfway between it and the viewer.
+const LAMP: Vec3 = Vec3::new(-0.42, -0.58, 0.698);
+const HALFWAY: Vec3 = Vec3::new(-0.228, -0.315, 0.921);
+/// In samples. A sphere is drawn no smaller, so that a dilute cloud stays visible.
+const LEAST_RADIUS: f32 = 1.2;
+const OUTLINE: u32 = 0x76818f;
+/// The floor and the two far sides: a corner, the steps to its two neighbours, and the colour.
+const BACKDROP: [(usize, usize, usize, u32); 3] =
+    [(0, 1, 2, 0xe6eaef), (0, 2, 4, 0xf0f3f6), (2, 1, 4, 0xf6f8fa)];
+
+#[derive(Clone, Copy)]
+pub enum Colouring {
+    Speed,
+    Diameter,
+}
+
+/// The nearest sphere at one point of the picture.
+#[derive(Clone, Copy, Default)]
+struct Surface {
+    normal: Vec3,
+    speed: f32,
+    diameter: f32,
+}
+
+pub struct Scene {
+    camera: Camera,
+    width: usize,
+    height: usize,
+    /// −∞ where there is no sphere.
+    nearness: Vec<f32>,
+    surfaces: Vec<Surface>,
+    /// The share of the sky that each sample sees.
+    openness: Vec<f32>,
+}
+
+impl Scene {
+    pub fn of(snapshot: &Snapshot, camera: &Camera) -> Result<Self, Error> {
+        let [width, height] = camera.size.map(|pixels| pixels * OVERSAMPLING);
+        let mut scene = Self {
+            camera: *camera,
+            width,
+            height,
+            nearness: vec![f32::NEG_INFINITY; width * height],
+            surfaces: vec![Surface::default(); width * height],
+            openness: Vec::new(),
+        };
+        snapshot.for_each_sphere(|sphere| scene.add(&sphere))?;
+        scene.openness = (0..width * height).map(|sample| scene.openness_at(sample)).collect();
+        Ok(scene)
+    }
+
+    fn radius(&self, diameter: f64) -> f32 {
+        ((diameter / 2.0 * self.camera.samples_per_metre) as f32).max(LEAST_RADIUS)
+    }
+
+    fn add(&mut self, sphere: &Sphere) {
+        let (centre, radius) = (self.camera.project(sphere.centre), self.radius(sphere.diameter));
+        if !(centre.is_finite() && radius.is_finite()) {
+            return;
+        }
+        let covered = |middle: f32, end: usize| {
+            (middle - radius) as usize..((middle + radius + 1.0) as usize).min(end)
+        };
+        let (speed, diameter) = (sphere.speed as f32, sphere.diameter as f32);
+        for y in covered(centre.y, self.height) {
+            for x in covered(centre.x, self.width) {
+                let sample = y * self.width + x;
+                if self.nearness[sample] >= centre.z + radius {
+                    continue;
+                }
+                let offset = Vec2::new(x as f32, y as f32) + 0.5 - centre.truncate();
+                let rise_squared = radius * radius - offset.length_squared();
+                let rise = rise_squared.max(0.0).sqrt();
+                if rise_squared > 0.0 && centre.z + rise > self.nearness[sample] {
+                    self.nearness[sample] = centre.z + rise;
+                    let normal = offset.extend(rise) / radius;
+                    self.surfaces[sample] = Surface { normal, speed, diameter };
+                }
+            }
+        }
+    }
+
+    /// Ambient occlusion: nearer spheres close by darken a sample, which shows a bed's relief.
+    fn openness_at(&self, sample: usize) -> f32 {
+        const TAPS: usize = 12;
+        /// A turn by the golden angle, which spreads the taps on a spiral.
+        const TURN: Vec2 = Vec2::new(-0.737_369, 0.675_490);
+        let nearness = self.nearness[sample];
+        if !nearness.is_finite() {
+            return 1.0;
+        }
+        let (x, y) = (sample % self.width, sample / self.width);
+        let reach = (3.0 * self.radius(self.surfaces[sample].diameter.into())).clamp(10.0, 90.0);
+        // The samples of a pixel start in different directions, and so average more taps.
+        let mut direction = [Vec2::X, Vec2::Y, Vec2::NEG_Y, Vec2::NEG_X][x % 2 + 2 * (y % 2)];
+        let mut hidden = 0.0;
+        for tap in 1..=TAPS {
+            direction = TURN.rotate(direction);
+            let distance = reach * tap as f32 / TAPS as f32;
+            let at = Vec2::new(x as f32, y as f32) + 0.5 + direction * distance;
+            let column = (at.x as usize).min(self.width - 1);
+            let row = (at.y as usize).min(self.height - 1);
+            let rise = self.nearness[row * self.width + column] - nearness;
+            if rise > 0.0 {
+                hidden += rise / (rise + distance) / (1.0 + rise / (12.0 * reach));
+            }
+        }
+        (1.0 - 1.1 * hidden / TAPS as f32).max(0.2)
+    }
+
+    pub fn paint(&self, colouring: Colouring, scale: &Scale) -> Canvas {
+        let mut canvas = Canvas::new([self.width, self.height]);
+        self.paint_backdrop(&mut canvas);
+        for (sample, surface) in self.surfaces.iter().enumerate() {
+            if self.nearness[sample].is_finite() {
+                let value = match colouring {
+                    Colouring::Speed => surface.speed,
+                    Colouring::Diameter => surface.diameter,
+                };
+                let light = 0.56 + 0.6 * surface.normal.dot(LAMP).max(0.0);
+                let gloss = 0.3 * surface.normal.dot(HALFWAY).max(0.0).powi(40);
+                let colour = scale.colour(value.into()) * light + PAPER * gloss;
+                canvas.pixels[sample] = (colour * self.openness[sample]).min(PAPER);
+            }
+        }
+        self.paint_outline(&mut canvas);
+        let mut canvas = canvas.shrunk(OVERSAMPLING);
+        let names =
+            [("x", 0, 1, [-8.0, 20.0]), ("y", 1, 3, [14.0, 16.0]), ("z", 0, 4, [-20.0, 0.0])];
+        for (name, from, to, offset) in names {
+            let middle = self.camera.corner(from).midpoint(self.camera.corner(to)).truncate();
+            canvas.write(name, middle / OVERSAMPLING as f32 + Vec2::from(offset), 17.0);
+        }
+        canvas
+    }
+
+    fn paint_backdrop(&self, canvas: &mut Canvas) {
+        let corner = |index| self.camera.corner(index).truncate();
+        for (first, along, across, colour) in BACKDROP {
+            let origin = corner(first);
+            let (u, v) = (corner(first + along) - origin, corner(first + across) - origin);
+            let (to_face, colour) = (glam::Mat2::from_cols(u, v).inverse(), rgb(colour));
+            for (y, row) in canvas.pixels.chunks_mut(self.width).enumerate() {
+                for (x, pixel) in row.iter_mut().enumerate() {
+                    let on_face = to_face * (Vec2::new(x as f32, y as f32) - origin);
+                    if (on_face - 0.5).abs().max_element() <= 0.5 {
+                        *pixel = colour;
+                    }
+                }
+            }
+        }
+    }
+
+    fn paint_outline(&self, canvas: &mut Canvas) {
+        let edges = (0..8).flat_map(|corner| [1, 2, 4].map(|axis| (corner, corner | axis)));
+        for (from, to) in edges.filter(|(from, to)| from != to) {
+            let (from, to) = (self.camera.corner(from), self.camera.corner(to));
+            let steps = (2.0 * from.distance(to)) as usize + 1;
+            for step in 0..=steps {
+                let point = from.lerp(to, step as f32 / steps as f32);
+                for (right, down) in [(0, 0), (1, 0), (0, 1), (1, 1)] {
+                    let (x, y) = (point.x as usize + right, point.y as usize + down);
+                    if self.nearness.get(y * self.width + x).is_some_and(|&near| near < point.z) {
+                        canvas.blend(x, y, rgb(OUTLINE), 1.0);
+                    }
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,100 @@
+//! Reading a snapshot piece by piece.
+
+use std::path::{Path, PathBuf};
+
+use glam::DVec3;
+use hdf5::{Hyperslab, SliceOrIndex};
+use ndarray::{IxDyn, s};
+
+use crate::Error;
+
+const FORMAT_VERSION: u64 = 1;
+/// Particles in one read.
+const BATCH: usize = 1 << 15;
+
+pub struct Snapshot {
+    path: PathBuf,
+    file: hdf5::File,
+    pub step: u64,
+    pub time: f64,
+    pub domain_size: DVec3,
+    /// Along x, y and z, if there is a fluid.
+    pub cells: Option<[usize; 3]>,
+    pub particles: usize,
+}
+
+pub struct Sphere {
+    pub centre: DVec3,
+    pub diameter: f64,
+    pub speed: f64,
+}
+
+impl Snapshot {
+    pub fn open(path: &Path) -> Result<Self, Error> {
+        std::fs::File::open(path).map_err(|cause| Error::Read { path: path.into(), cause })?;
+        Self::read_header(path).map_err(|cause| Error::Snapshot { path: path.into(), cause })
+    }
+
+    fn read_header(path: &Path) -> hdf5::Result<Self> {
+        // A snapshot is whole once it has its name, so a lock could only get in the way.
+        let file = hdf5::File::with_options().with_fapl(|p| p.file_locking(false)).open(path)?;
+        let version: u64 = file.attr("format_version")?.read_scalar()?;
+        if version > FORMAT_VERSION {
+            return Err(format!("its format_version {version} needs a newer dps-mpi").into());
+        }
+        let domain_size = match file.attr("domain_size")?.read_raw::<f64>()?[..] {
+            [x, y, z] if [x, y, z].iter().all(|edge| edge.is_normal() && *edge > 0.0) => {
+                DVec3::new(x, y, z)
+            }
+            _ => return Err("domain_size is not three lengths".into()),
+        };
+        let shape = |group, name| {
+            file.link_exists(group).then(|| file.dataset(name).map(|set| set.shape())).transpose()
+        };
+        let cells = match shape("fluid", "fluid/pressure")?.as_deref() {
+            None => None,
+            Some(&[z, y, x]) if x.min(y).min(z) > 0 => Some([x, y, z]),
+            Some(_) => return Err("fluid/pressure is not nz × ny × nx".into()),
+        };
+        let particles = shape("particles", "particles/diameter")?;
+        Ok(Self {
+            path: path.into(),
+            step: file.attr("step")?.read_scalar()?,
+            time: file.attr("time")?.read_scalar()?,
+            domain_size,
+            cells,
+            particles: particles.and_then(|shape| shape.first().copied()).unwrap_or(0),
+            file,
+        })
+    }
+
+    pub fn for_each_sphere(&self, mut visit: impl FnMut(Sphere)) -> Result<(), Error> {
+        let mut batch = |first: usize| -> hdf5::Result<()> {
+            let end = self.particles.min(first + BATCH);
+            let vectors = |name| self.file.dataset(name)?.read_slice_2d(s![first..end, 0..3]);
+            let positions = vectors("particles/position")?;
+            let velocities = vectors("particles/velocity")?;
+            let diameters = self.file.dataset("particles/diameter")?.read_slice_1d(first..end)?;
+            let rows = positions.outer_iter().zip(velocities.outer_iter()).zip(diameters);
+            for ((x, v), diameter) in rows {
+                let speed = DVec3::new(v[0], v[1], v[2]).length();
+                visit(Sphere { centre: DVec3::new(x[0], x[1], x[2]), diameter, speed });
+            }
+            Ok(())
+        };
+        (0..self.particles).step_by(BATCH).try_for_each(&mut batch).map_err(|e| self.error(e))
+    }
+
+    /// Part of a dataset of the fluid, with the last axis running fastest.
+    pub fn read_fluid(&self, name: &str, part: Vec<SliceOrIndex>) -> Result<Vec<f64>, Error> {
+        self.file
+            .dataset(&format!("fluid/{name}"))
+            .and_then(|set| set.read_slice::<f64, _, IxDyn>(Hyperslab::from(part)))
+            .map(|values| values.into_iter().collect())
+            .map_err(|cause| self.error(cause))
+    }
+
+    fn error(&self, cause: hdf5::Error) -> Error {
+        Error::Snapshot { path: self.path.clone(), cause }
+    }
+}
