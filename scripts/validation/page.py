@@ -29,7 +29,8 @@ for Discrete Particle Simulations of Particulate Flows* (arXiv 1711.00336).
 
 `DPS_MPI` names a program to use instead of building one, and `PYTHON` an interpreter that has
 `scripts/requirements.txt` instead of `.venv`. Each run stays in `output/validation/`, with its
-command at the top of `log.txt`. `scripts/validation/__init__.py` shows how to add a study.
+command at the top of `log.txt`. The time beside a command below is the sum over its runs, and only
+a rough guide. `scripts/validation/__init__.py` shows how to add a study.
 
 | study | passed | missed |
 | --- | --- | --- |

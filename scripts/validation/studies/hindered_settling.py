@@ -1,0 +1,82 @@
+"""Hindered settling"""
+
+import numpy as np
+
+from validation import Findings, Lab, Row, Run, new_figure
+
+from . import _suspension as box
+
+ORDER = 10
+
+FRACTIONS = (0.0, 0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6)
+RESOLUTIONS = {"¼": 0.25, "½": 0.5, "1": 1.0}
+QUICK: dict[str, object] = {"time.multirate": True, "time.substeps": 5}
+QUICK_STOKES_TIMES = 10
+
+METHOD = """
+Glass beads of 0.35 mm settle in a periodic box of water, in the paper's model (`gns`, Tenneti's
+drag). The slip is the particles' mean velocity less the fluid's, over the last third of the run,
+in units of the 0.048 m/s that Baldock and others (2004) measured for one bead. The reference is the
+slip at which Tenneti's drag carries a uniform suspension. Richardson and Zaki's curve is drawn as
+the paper draws it, although it gives the speed against a vessel, which is (1 − φ) times the slip.
+"""
+
+DEPARTURES = f"""
+The small box departs from the paper's settings in three ways: `time.multirate` is on, a subcycle
+has {QUICK["time.substeps"]} substeps instead of 50, and a run lasts {QUICK_STOKES_TIMES} Stokes
+times instead of 30. The last row checks that against a run with none of the three.
+"""
+
+
+def _case(full: bool, fraction: float, resolution: float) -> Run:
+    if full:
+        return box.suspension(full, fraction, resolution)
+    return box.suspension(full, fraction, resolution, QUICK_STOKES_TIMES, QUICK)
+
+
+def study(lab: Lab) -> Findings:
+    results = lab.run(
+        {
+            (fraction, name): _case(lab.full, fraction, resolution)
+            for fraction in FRACTIONS
+            for name, resolution in RESOLUTIONS.items()
+        }
+    )
+    slips = {key: box.slip(result) for key, result in results.items()}
+
+    rows = []
+    for (fraction, name), slip in slips.items():
+        quantity = (f"φ = {fraction}" if fraction else "One sphere") + f", d/Δx = {name}"
+        reference = box.tenneti_slip(fraction) if fraction else 1.0
+        if name != "1":
+            rows.append(Row.relative(quantity, slip, reference, 0.08))
+            continue
+        rows.append(Row.reported(quantity, slip, reference))
+        if fraction:
+            three = [slips[fraction, other] for other in RESOLUTIONS]
+            spread = max(three) / min(three)
+            rows.append(Row.between(f"φ = {fraction}, greatest over least", spread, high=1.1))
+    if not lab.full:
+        (paper,) = lab.run({"the paper's settings": box.suspension(lab.full)}).values()
+        quantity = "φ = 0.3, d/Δx = ½, against the paper's settings"
+        rows.append(Row.relative(quantity, slips[0.3, "½"], box.slip(paper), 0.02))
+
+    figure, (curve, history) = new_figure(2)
+    solid = np.linspace(0, 0.6, 121)
+    reynolds = box.FLUID_DENSITY * box.TERMINAL_SPEED * box.DIAMETER / box.VISCOSITY
+    curve.plot(solid, (1 - solid) ** (4.45 * reynolds**-0.1), "k", label="Richardson–Zaki")
+    curve.plot(solid, [box.tenneti_slip(each) for each in solid], "k:", label="Tenneti's balance")
+    for name, marker in zip(RESOLUTIONS, "os^"):
+        ours = [slips[fraction, name] for fraction in FRACTIONS]
+        curve.plot(FRACTIONS, ours, marker, fillstyle="none", label=f"d/Δx = {name}")
+    curve.set(xlabel="solid fraction φ", ylabel="slip / 0.048 m/s", ylim=(0, None))
+    for fraction in FRACTIONS:
+        result = results[fraction, "½"]
+        time, slip_history = result.series["time"] / box.STOKES_TIME, box.slip_history(result)
+        history.plot(time, slip_history, "C1", linewidth=1)
+        label = f"φ = {fraction}" if fraction else "one sphere"
+        history.text(time[-1], slip_history[-1], label, ha="right", va="bottom", size="x-small")
+    history.set(xlabel="time / Stokes time, at d/Δx = ½", ylim=curve.get_ylim())
+
+    method = METHOD if lab.full else METHOD + DEPARTURES
+    return Findings(method, f"{box.width(lab.full)}³ diameters", rows, figure)
