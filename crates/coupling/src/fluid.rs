@@ -369,7 +369,7 @@ impl Kernel for DepositParticles<'_> {
     type Output = ();
 
     #[inline(always)]
-    fn run<L: Lanes>(self, _: L) {
+    fn run<L: Lanes>(self, lanes: L) {
         let Self { fields, grains, ends_step } = self;
         let (coupling, scale) = (&*fields.coupling, fields.scale);
         for (index, stencil) in fields.stencils.iter().enumerate() {
@@ -388,7 +388,8 @@ impl Kernel for DepositParticles<'_> {
             }
             let memory = Memory::of(grains, index);
             if ends_step && memory.primed != 0.0 {
-                memory.fluid_velocity_before = vector_at(&stencil.interpolate(&fields.velocity), 0);
+                memory.fluid_velocity_before =
+                    vector_at(&stencil.interpolate(lanes, &fields.velocity), 0);
             }
         }
     }

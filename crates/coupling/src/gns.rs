@@ -21,15 +21,15 @@ impl Kernel for LiftAndAddedMass<'_> {
     type Output = ();
 
     #[inline(always)]
-    fn run<L: Lanes>(self, _: L) {
+    fn run<L: Lanes>(self, lanes: L) {
         let Self { fields, grains, forces, begins_step } = self;
         let coupling = &*fields.coupling;
         let velocity = if begins_step { &fields.velocity } else { &fields.revised_velocity };
         forces.clear();
         for (index, stencil) in fields.stencils.iter().enumerate() {
             let grain = Grain::of(grains, index);
-            let fluid_velocity = vector_at(&stencil.interpolate(velocity), 0);
-            let gradients = stencil.interpolate(&fields.gradients);
+            let fluid_velocity = vector_at(&stencil.interpolate(lanes, velocity), 0);
+            let gradients = stencil.interpolate(lanes, &fields.gradients);
             let memory = Memory::of(grains, index);
             if memory.primed == 0.0 {
                 (memory.primed, memory.fluid_velocity_before, memory.lagged) =
@@ -68,11 +68,11 @@ impl Kernel for DragAndRest<'_> {
     type Output = ();
 
     #[inline(always)]
-    fn run<L: Lanes>(self, _: L) {
+    fn run<L: Lanes>(self, lanes: L) {
         let Self { fields, grains, forces } = self;
         for (index, (stencil, &rest)) in fields.stencils.iter().zip(forces).enumerate() {
             let grain = Grain::of(grains, index);
-            let flow = stencil.interpolate(&fields.revised_velocity);
+            let flow = stencil.interpolate(lanes, &fields.revised_velocity);
             let slip = vector_at(&flow, 0) - grain.velocity;
             let drag = slip * fields.coupling.drag_per_slip(&grain, slip, bounded(flow[3]), None);
             stencil.spread(

@@ -4,7 +4,12 @@ use dem_core::Space;
 use glam::DVec3;
 use grid::{Cell, CellBox, Field};
 
+use lanes::{Lanes, Quad, Vector};
+
 use crate::Coupling;
+
+/// Numbers in three cells of the widest field.
+const LONGEST_ROW: usize = 36;
 
 /// One bit for each of the 27 cells around a cell, x fastest.
 pub(crate) const ALL_OPEN: u32 = (1 << 27) - 1;
@@ -110,26 +115,42 @@ impl Stencil {
         self.weights.iter().map(|[a, b, c]| a * a + b * b + c * c).product()
     }
 
+    /// Where each of the nine rows of three cells begins in a field, and its weight.
+    #[inline(always)]
+    fn row(&self, [_, row, plane]: [usize; 3], y: usize, z: usize) -> (usize, f64) {
+        (self.first as usize + z * plane + y * row, self.weights[2][z] * self.weights[1][y])
+    }
+
     /// The field at the particle. Cells without fluid must hold zeros.
     #[inline(always)]
-    pub fn interpolate<const N: usize>(&self, field: &Field<[f64; N]>) -> [f64; N] {
-        let ([along_x, along_y, along_z], [_, row, plane]) = (&self.weights, field.strides());
-        let mut columns = [[0.0; N]; 3];
+    pub fn interpolate<L: Lanes, const N: usize>(
+        &self,
+        lanes: L,
+        field: &Field<[f64; N]>,
+    ) -> [f64; N] {
+        const { assert!(N * 3 <= LONGEST_ROW) };
+        let (values, strides) = (field.values().as_flattened(), field.strides());
+        // The three cells of a row lie side by side, so the vectors run across all their channels.
+        let mut sums = [Vector::splat(lanes, 0.0); LONGEST_ROW];
         for z in 0..3 {
             for y in 0..3 {
-                let cells = &field.values()[self.first as usize + z * plane + y * row..][..3];
-                let weight = along_z[z] * along_y[y];
-                for (sum, value) in columns.as_flattened_mut().iter_mut().zip(cells.as_flattened())
-                {
-                    *sum += weight * value;
+                let (first, weight) = self.row(strides, y, z);
+                let row = &values[N * first..][..3 * N];
+                for part in 0..(3 * N).div_ceil(L::WIDTH) {
+                    sums[part] = Vector::load(lanes, &row[part_start::<L>(part, 3 * N)..])
+                        .mul_add(weight, sums[part]);
                 }
             }
         }
-        let mut sum = [0.0; N];
+        let mut columns = [0.0; LONGEST_ROW];
+        for part in 0..(3 * N).div_ceil(L::WIDTH) {
+            sums[part].store(&mut columns[part_start::<L>(part, 3 * N)..]);
+        }
+        let ([before, at, after], mut sum) = (self.weights[0], [0.0; N]);
         for channel in 0..N {
-            sum[channel] = along_x[0] * columns[0][channel]
-                + along_x[1] * columns[1][channel]
-                + along_x[2] * columns[2][channel];
+            sum[channel] = before * columns[channel]
+                + at * columns[N + channel]
+                + after * columns[2 * N + channel];
         }
         sum
     }
@@ -137,29 +158,33 @@ impl Stencil {
     /// Spreads `amount` over the cells. Each share is first rounded to a quantum by adding and
     /// subtracting `rounder`, so the sums are exact and their order cannot matter.
     #[inline(always)]
-    pub fn spread(&self, field: &mut Field<[f64; 4]>, amount: [f64; 4], rounder: [f64; 4]) {
-        let ([along_x, along_y, along_z], [_, row, plane]) = (&self.weights, field.strides());
-        let mut line = [0.0; 12];
-        for place in 0..12 {
-            line[place] = along_x[place / 4] * amount[place % 4];
-        }
+    pub fn spread(&self, field: &mut Field<Quad>, amount: Quad, rounder: Quad) {
+        let strides = field.strides();
+        let line = self.weights[0].map(|weight| amount.map(|amount| weight * amount));
         for z in 0..3 {
             for y in 0..3 {
-                let cells =
-                    &mut field.values_mut()[self.first as usize + z * plane + y * row..][..3];
-                let (weight, open) = (along_z[z] * along_y[y], self.open >> (9 * z + 3 * y));
+                let (first, weight) = self.row(strides, y, z);
+                let (cells, open) =
+                    (&mut field.values_mut()[first..][..3], self.open >> (9 * z + 3 * y));
                 for x in 0..3 {
                     if open >> x & 1 == 1 {
+                        let mut cell = cells[x];
                         for channel in 0..4 {
-                            cells[x][channel] += (weight * line[4 * x + channel]
-                                + rounder[channel])
-                                - rounder[channel];
+                            cell[channel] +=
+                                (weight * line[x][channel] + rounder[channel]) - rounder[channel];
                         }
+                        cells[x] = cell;
                     }
                 }
             }
         }
     }
+}
+
+/// Where vector number `part` begins in a row. The last one overlaps, so that it ends with the row.
+#[inline(always)]
+fn part_start<L: Lanes>(part: usize, length: usize) -> usize {
+    (part * L::WIDTH).min(length - L::WIDTH)
 }
 
 #[cfg(test)]

@@ -31,14 +31,14 @@ impl Kernel for Forces<'_> {
     type Output = ();
 
     #[inline(always)]
-    fn run<L: Lanes>(self, _: L) {
+    fn run<L: Lanes>(self, lanes: L) {
         let Self { fields, grains, begins_step } = self;
         let coupling = &*fields.coupling;
         let units = &coupling.units;
         for (index, stencil) in fields.stencils.iter().enumerate() {
             let grain = Grain::of(grains, index);
-            let flow = stencil.interpolate(&fields.velocity);
-            let gradients = stencil.interpolate(&fields.gradients);
+            let flow = stencil.interpolate(lanes, &fields.velocity);
+            let gradients = stencil.interpolate(lanes, &fields.gradients);
             let (fluid_velocity, present) = (vector_at(&flow, 0), bounded(flow[3]));
             let (spin, lost) = (grains.angular_velocity(index), grains.impulse_lost(index));
             let added_mass = coupling.added_mass_of(&grain);
@@ -80,7 +80,7 @@ impl Kernel for Forces<'_> {
             let undisturbed = fluid_velocity + memory.induced;
             let (slip, vorticity) = (undisturbed - grain.velocity, vector_at(&gradients, 4));
             let size = coupling.mixed_sizes.filter(|_| flow[3] > 0.0).map(|smallest| {
-                let fineness = stencil.interpolate(&fields.auxiliary.field)[3];
+                let fineness = stencil.interpolate(lanes, &fields.auxiliary.field)[3];
                 (grain.diameter / smallest * fineness / flow[3]).max(1e-3)
             });
             let resistance = coupling.drag_per_slip(&grain, slip, solid_fraction, size);

@@ -7,7 +7,7 @@
 use glam::DVec3;
 use lanes::Quad;
 
-use crate::drive::Drive;
+use crate::drive::{Brake, Drive};
 use crate::grains::Arrivals;
 use crate::particle::{Label, put, take};
 use crate::window::WINDOW;
@@ -85,8 +85,8 @@ impl Grains {
                 message.push(-1.0);
             }
             for &index in &border.roster {
-                put(message, &[self.motion[index as usize]]);
-                message.extend_from_slice(&self.spin[index as usize]);
+                let Motion { place, pace } = self.motion[index as usize];
+                message.extend_from_slice([place, pace, self.spin[index as usize]].as_flattened());
             }
         }
     }
@@ -153,6 +153,7 @@ impl Grains {
             let message = &mut messages[target];
             put(message, &[Particle { position, ..self.unwrapped(index) }]);
             put(message, &[self.drives[index]]);
+            put(message, &[self.brakes[index]]);
             message.push(own.clone().count() as f64);
             own.for_each(|(_, spring)| put(message, &[*spring]));
             self.emigrants.push(index);
@@ -166,9 +167,10 @@ impl Grains {
         for mut message in messages.iter().map(Vec::as_slice) {
             while !message.is_empty() {
                 let index = arrivals.particles.len() as u32;
-                arrivals
-                    .particles
-                    .push((take::<Particle>(&mut message), take::<Drive>(&mut message)));
+                arrivals.particles.push((
+                    take::<Particle>(&mut message),
+                    (take::<Drive>(&mut message), take::<Brake>(&mut message)),
+                ));
                 for _ in 0..take::<f64>(&mut message) as usize {
                     arrivals.springs.push((index, take::<Spring>(&mut message)));
                 }

@@ -11,6 +11,7 @@ use crate::material::{ContactModel, NormalLaw, PairConstants};
 const TANGENTIAL_INERTIA: f64 = 2.0 / 7.0;
 
 /// One contact in each lane, seen from the particle that gets the force.
+#[derive(Clone, Copy)]
 pub(crate) struct Contact<L: Lanes> {
     /// The lanes that are in contact. The others may hold anything, NaN included.
     pub touching: Mask<L>,
@@ -19,25 +20,44 @@ pub(crate) struct Contact<L: Lanes> {
     pub overlap: Vector<L>,
     /// Velocity of the own surface against the partner's.
     pub slip: Triple<L>,
-    /// Own angular velocity less the partner's.
-    pub turning: Triple<L>,
-    pub own_radius: Vector<L>,
     /// Only read where [`ContactModel::needs_reduced_radius`].
     pub reduced_radius: Vector<L>,
     pub reduced_mass: Vector<L>,
 }
 
-/// The stretch of the springs.
-pub(crate) struct Memory<L: Lanes> {
-    pub shear: Triple<L>,
-    pub roll: Triple<L>,
+/// The normal part of a contact.
+#[derive(Clone, Copy)]
+pub(crate) struct Pressure<L: Lanes> {
+    /// The force of the spring and the dashpot.
+    pressing: Vector<L>,
+    /// Those of the tangential and the rolling spring.
+    stiffness: Vector<L>,
+    damping: Vector<L>,
+    /// The closing speed.
+    approach: Vector<L>,
 }
 
-pub(crate) struct Response<L: Lanes> {
-    pub force: Triple<L>,
-    pub torque: Triple<L>,
-    /// The lanes whose contact began in the last substep.
-    pub began: Mask<L>,
+/// A spring and a dashpot before they give way at their limit (Cundall and Strack 1979).
+#[derive(Clone, Copy)]
+pub(crate) struct Trial<L: Lanes> {
+    /// Along the motion.
+    force: Triple<L>,
+    stretch: Triple<L>,
+    limit: Vector<L>,
+}
+
+impl<L: Lanes> Trial<L> {
+    /// The factor, at most one, that brings the force within the limit.
+    #[inline(always)]
+    pub fn grip(&self) -> Vector<L> {
+        (self.limit / self.force.dot(self.force).sqrt()).min(1.0)
+    }
+
+    /// The stretch that is left after giving way to `grip`.
+    #[inline(always)]
+    pub fn stretch(&self, contact: &Contact<L>, grip: Vector<L>) -> Triple<L> {
+        (self.stretch * grip).masked(contact.touching)
+    }
 }
 
 /// [`PairConstants`] for each lane.
@@ -56,11 +76,11 @@ impl<L: Lanes> Constants<L> {
         }
     }
 
-    /// The constants with both frictions multiplied by `grip`.
+    /// The constants with both frictions multiplied by `factor`.
     #[inline(always)]
-    pub fn with_grip(mut self, grip: Vector<L>) -> Self {
-        self.elastic[3] *= grip;
-        self.adhesive[0] *= grip;
+    pub fn with_friction_times(mut self, factor: Vector<L>) -> Self {
+        self.elastic[3] *= factor;
+        self.adhesive[0] *= factor;
         self
     }
 }
@@ -71,17 +91,16 @@ impl ContactModel {
         self.normal == NormalLaw::Hertz || self.rolls || self.coheres
     }
 
-    /// The force and torque of `contact`. Advances `memory` by one substep.
+    /// The first stage of a contact. The stages are apart so that a loop can do each for many
+    /// contacts in turn: one contact alone is a chain of dependent operations.
     #[inline(always)]
-    pub(crate) fn respond<L: Lanes>(
+    pub(crate) fn press<L: Lanes>(
         &self,
         contact: &Contact<L>,
         constants: &Constants<L>,
-        memory: &mut Memory<L>,
-    ) -> Response<L> {
-        let &Contact { touching, normal, overlap, reduced_radius, reduced_mass, .. } = contact;
-        let [stiffness, damping, shear_ratio, friction] = constants.elastic;
-        let [rolling_friction, pull, _, _] = constants.adhesive;
+    ) -> Pressure<L> {
+        let &Contact { overlap, reduced_radius, reduced_mass, .. } = contact;
+        let [stiffness, damping, shear_ratio, _] = constants.elastic;
         let (stiffness, damping) = match self.normal {
             NormalLaw::Linear => (stiffness * reduced_mass, damping * reduced_mass),
             NormalLaw::Hertz => {
@@ -92,71 +111,92 @@ impl ContactModel {
 
         // The first and the last substep of a collision stand for the time that was really spent
         // in contact. Otherwise the restitution would depend on where in a substep it begins.
-        let approach = contact.slip.dot(normal);
-        let depth_rate = overlap * (1.0 / self.substep);
-        let began = touching & !depth_rate.gt(approach);
+        let approach = contact.slip.dot(contact.normal);
+        let depth_rate = overlap * self.substep_rate;
         let partial = approach.mul_add(0.5, approach.gt(0.0).select(depth_rate, -depth_rate));
         let damped_rate = depth_rate.lt(approach.abs()).select(partial, approach);
-        let pressing = stiffness.mul_add(overlap, damping * damped_rate);
-
-        let sliding = normal.mul_add(-approach, contact.slip);
-        let slider = Slider {
+        Pressure {
+            pressing: stiffness.mul_add(overlap, damping * damped_rate),
             stiffness: stiffness * shear_ratio,
-            damping: damping * TANGENTIAL_INERTIA,
-            substep: self.substep,
-        };
-        let shear_force = if self.remembers_shear() {
-            let in_plane = normal.mul_add(-memory.shear.dot(normal), memory.shear);
-            let (force, stretch) = slider.resist(in_plane, sliding, friction * pressing.max(0.0));
-            memory.shear = stretch.masked(touching);
-            force
-        } else {
-            let force = sliding * damping;
-            force * coulomb_scale(force, friction * pressing.abs())
-        };
-        let mut torque = shear_force.cross(normal) * contact.own_radius;
-
-        if self.rolls {
-            let limit = rolling_friction * pressing.max(0.0);
-            let (force, stretch) =
-                slider.resist(memory.roll, contact.turning * reduced_radius, limit);
-            memory.roll = stretch.masked(touching);
-            torque = force.mul_add(-reduced_radius, torque);
-        }
-        let repulsion = if self.coheres { pressing - pull * reduced_radius } else { pressing };
-        Response {
-            force: (-normal.mul_add(repulsion, shear_force)).masked(touching),
-            torque: torque.masked(touching),
-            began,
+            damping: if self.remembers_shear() { damping * TANGENTIAL_INERTIA } else { damping },
+            approach,
         }
     }
-}
 
-/// A spring and a dashpot that give way at a limit (Cundall and Strack 1979).
-struct Slider<L: Lanes> {
-    stiffness: Vector<L>,
-    damping: Vector<L>,
-    substep: f64,
-}
-
-impl<L: Lanes> Slider<L> {
-    /// The force along the motion, and the new stretch.
+    /// The lanes whose contact began in the last substep.
     #[inline(always)]
-    fn resist(
+    pub(crate) fn began<L: Lanes>(&self, contact: &Contact<L>, pressure: &Pressure<L>) -> Mask<L> {
+        contact.touching & !(contact.overlap * self.substep_rate).gt(pressure.approach)
+    }
+
+    /// The second stage: friction, from the `stretch` that the last substep left.
+    #[inline(always)]
+    pub(crate) fn shear<L: Lanes>(
         &self,
+        contact: &Contact<L>,
+        (pressure, constants): (&Pressure<L>, &Constants<L>),
+        stretch: Triple<L>,
+    ) -> Trial<L> {
+        let (normal, friction) = (contact.normal, constants.elastic[3]);
+        let sliding = normal.mul_add(-pressure.approach, contact.slip);
+        if !self.remembers_shear() {
+            return Trial {
+                force: sliding * pressure.damping,
+                stretch,
+                limit: friction * pressure.pressing.abs(),
+            };
+        }
+        self.strain(pressure, normal.mul_add(-stretch.dot(normal), stretch), sliding, friction)
+    }
+
+    #[inline(always)]
+    fn strain<L: Lanes>(
+        &self,
+        pressure: &Pressure<L>,
         stretch: Triple<L>,
         rate: Triple<L>,
-        limit: Vector<L>,
-    ) -> (Triple<L>, Triple<L>) {
+        friction: Vector<L>,
+    ) -> Trial<L> {
         let stretch = rate.mul_add(self.substep, stretch);
-        let force = stretch.mul_add(self.stiffness, rate * self.damping);
-        let scale = coulomb_scale(force, limit);
-        (force * scale, stretch * scale)
+        let force = stretch.mul_add(pressure.stiffness, rate * pressure.damping);
+        Trial { force, stretch, limit: friction * pressure.pressing.max(0.0) }
     }
-}
 
-/// The factor, at most one, that brings `force` within `limit`.
-#[inline(always)]
-fn coulomb_scale<L: Lanes>(force: Triple<L>, limit: Vector<L>) -> Vector<L> {
-    (limit / force.dot(force).sqrt()).min(1.0)
+    /// The last stage: the force, and the torque per radius of the particle.
+    #[inline(always)]
+    pub(crate) fn respond<L: Lanes>(
+        &self,
+        contact: &Contact<L>,
+        (pressure, constants): (&Pressure<L>, &Constants<L>),
+        (shear, grip): (&Trial<L>, Vector<L>),
+    ) -> (Triple<L>, Triple<L>) {
+        let mut repulsion = pressure.pressing;
+        if self.coheres {
+            repulsion -= constants.adhesive[1] * contact.reduced_radius;
+        }
+        let friction = shear.force * grip;
+        let force = -contact.normal.mul_add(repulsion, friction);
+        (force.masked(contact.touching), friction.cross(contact.normal).masked(contact.touching))
+    }
+
+    /// The torque of rolling friction, at `turning`, the own angular velocity less the partner's.
+    /// Advances `stretch` by one substep.
+    #[inline(always)]
+    pub(crate) fn roll<L: Lanes>(
+        &self,
+        contact: &Contact<L>,
+        (pressure, constants): (&Pressure<L>, &Constants<L>),
+        turning: Triple<L>,
+        stretch: &mut Triple<L>,
+    ) -> Triple<L> {
+        let trial = self.strain(
+            pressure,
+            *stretch,
+            turning * contact.reduced_radius,
+            constants.adhesive[0],
+        );
+        let grip = trial.grip();
+        *stretch = trial.stretch(contact, grip);
+        (trial.force * -(grip * contact.reduced_radius)).masked(contact.touching)
+    }
 }

@@ -5,7 +5,7 @@ use glam::DVec3;
 use lanes::{Lanes, Quad, Triple, Vector};
 
 use crate::Physics;
-use crate::pair_forces::{Load, Sphere};
+use crate::bodies::{Load, Sphere};
 use crate::particle::{Motion, quad_of, vector_of};
 
 /// What acts on a particle from outside, until it is set again: a force less `drag` times the
@@ -22,42 +22,58 @@ pub struct Forcing {
     pub spin_drag: f64,
 }
 
-/// A [`Forcing`] as the integrator loads it.
+/// The part of a [`Forcing`] that every run has, as the integrator loads it.
 #[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
-#[repr(C, align(32))]
+#[repr(C, align(64))]
 pub(crate) struct Drive {
     /// Force and drag.
     pull: Quad,
-    /// Torque and spin drag.
-    twist: Quad,
     /// The slow share of the lubrication, and the change of velocity per force and substep.
     slow: Quad,
+}
+
+/// The rest, which the integrator leaves in memory if no particle has a drag or a torque.
+#[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
+#[repr(C, align(64))]
+pub(crate) struct Brake {
+    /// Torque and spin drag.
+    twist: Quad,
     /// The sum of the velocities that the drag saw, and how far into a substep it looks.
     seen: Quad,
 }
 
-impl Drive {
+impl Forcing {
     #[inline]
-    pub fn new(forcing: &Forcing, inverse_inertia: f64, substep: f64) -> Self {
+    pub(crate) fn split(&self, inverse_inertia: f64, substep: f64) -> (Drive, Brake) {
         // A Padé form of the weight that makes the relaxation exact: ½ when slow, 1 when stiff.
-        let stiffness = forcing.drag * inverse_inertia * substep;
+        let stiffness = self.drag * inverse_inertia * substep;
         let weight = (3.0 + stiffness) / (6.0 + stiffness);
         let gain = inverse_inertia * substep / (1.0 + weight * stiffness);
-        Self {
-            pull: quad_of(forcing.force, forcing.drag),
-            twist: quad_of(forcing.torque, forcing.spin_drag),
-            slow: quad_of(DVec3::ZERO, gain),
-            seen: quad_of(DVec3::ZERO, weight),
-        }
+        (
+            Drive { pull: quad_of(self.force, self.drag), slow: quad_of(DVec3::ZERO, gain) },
+            Brake {
+                twist: quad_of(self.torque, self.spin_drag),
+                seen: quad_of(DVec3::ZERO, weight),
+            },
+        )
     }
+}
 
+impl Drive {
     pub fn set_slow_force(&mut self, force: &Quad) {
         self.slow[..3].copy_from_slice(&force[..3]);
     }
 
+    /// Whether the integrator needs `brake`.
+    #[inline]
+    pub fn needs(&self, brake: &Brake) -> bool {
+        self.pull[3] != 0.0 || brake.twist != [0.0; 4]
+    }
+
     /// The impulse that the drag on the particle's own velocity has taken from it so far.
-    pub fn impulse_lost(&self, substep: f64) -> DVec3 {
-        vector_of(&self.seen) * (self.pull[3] * substep)
+    #[inline]
+    pub fn impulse_lost(&self, brake: &Brake, substep: f64) -> DVec3 {
+        vector_of(&brake.seen) * (self.pull[3] * substep)
     }
 }
 
@@ -87,7 +103,9 @@ pub(crate) struct Stepping<'a> {
     pub motion: &'a [Motion],
     pub spin: &'a [Quad],
     pub anchors: &'a [Quad],
-    pub drives: &'a mut [Drive],
+    pub drives: &'a [Drive],
+    /// `None` if no particle needs its own.
+    pub brakes: Option<&'a mut [Brake]>,
     pub next_motion: &'a mut [Motion],
     pub next_spin: &'a mut [Quad],
 }
@@ -100,7 +118,7 @@ pub(crate) fn integrate<L: Lanes>(
     loads: &[Load],
     particles: Stepping<'_>,
 ) -> Travel {
-    let Stepping { motion, spin, anchors, drives, next_motion, next_spin } = particles;
+    let Stepping { motion, spin, anchors, drives, mut brakes, next_motion, next_spin } = particles;
     let (count, substep) = (motion.len(), physics.substep());
     let rounder = Triple::splat(lanes, [physics.space.rounder; 3]);
     let (mut longest_stride, mut farthest) = (Vector::splat(lanes, 0.0), Vector::splat(lanes, 0.0));
@@ -111,7 +129,7 @@ pub(crate) fn integrate<L: Lanes>(
         let own = Sphere::gather(lanes, |lane| &motion[at(lane)]);
         let (pull, drag) = Triple::gather(lanes, |lane| &drives[at(lane)].pull);
         let (slow, gain) = Triple::gather(lanes, |lane| &drives[at(lane)].slow);
-        let (seen, weight) = Triple::gather(lanes, |lane| &drives[at(lane)].seen);
+
         let (force, _) = Triple::gather(lanes, |lane| &loads[at(lane)].force);
         let change = own.velocity.mul_add(-drag, pull + slow + force) * gain;
         let mut velocity = own.velocity + change;
@@ -122,15 +140,20 @@ pub(crate) fn integrate<L: Lanes>(
         let position = own.position + stride;
         position.scatter(own.radius, |lane, place| next_motion[at(lane)].place = place);
         velocity.scatter(own.inverse_inertia, |lane, pace| next_motion[at(lane)].pace = pace);
-        (seen + change.mul_add(weight, own.velocity))
-            .scatter(weight, |lane, seen| drives[at(lane)].seen = seen);
 
         let (turning, inverse_moment) = Triple::gather(lanes, |lane| &spin[at(lane)]);
-        let (twist, spin_drag) = Triple::gather(lanes, |lane| &drives[at(lane)].twist);
+
         let (torque, _) = Triple::gather(lanes, |lane| &loads[at(lane)].torque);
         let spin_gain = inverse_moment * substep;
-        let turning = (twist + torque).mul_add(spin_gain, turning)
-            * (1.0 / spin_gain.mul_add(spin_drag, 1.0));
+        let turning = if let Some(brakes) = &mut brakes {
+            let (seen, weight) = Triple::gather(lanes, |lane| &brakes[at(lane)].seen);
+            (seen + change.mul_add(weight, own.velocity))
+                .scatter(weight, |lane, seen| brakes[at(lane)].seen = seen);
+            let (twist, spin_drag) = Triple::gather(lanes, |lane| &brakes[at(lane)].twist);
+            (twist + torque).mul_add(spin_gain, turning) * (1.0 / spin_gain.mul_add(spin_drag, 1.0))
+        } else {
+            torque.mul_add(spin_gain, turning)
+        };
         turning.scatter(inverse_moment, |lane, spin| next_spin[at(lane)] = spin);
 
         let (anchor, leeway) = Triple::gather(lanes, |lane| &anchors[at(lane)]);

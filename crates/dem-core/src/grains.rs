@@ -7,7 +7,7 @@ use glam::DVec3;
 use lanes::Quad;
 
 use crate::border::{Border, Neighbour};
-use crate::drive::Drive;
+use crate::drive::{Brake, Drive};
 use crate::particle::{Label, quad_of, vector_of};
 use crate::substep::Listkeeper;
 use crate::window::{WINDOW, Window};
@@ -24,7 +24,10 @@ pub struct Grains {
     pub(crate) labels: Vec<Label>,
     /// Like `traits`, for the block's own particles only.
     pub(crate) drives: Vec<Drive>,
+    pub(crate) brakes: Vec<Brake>,
     pub(crate) traits: Vec<Traits>,
+    /// Whether any particle has needed its brake.
+    pub(crate) braked: bool,
 
     pub(crate) windows: Vec<Window>,
     /// The first so many windows hold no particle that can meet a ghost.
@@ -39,7 +42,7 @@ pub struct Grains {
 /// Particles on their way into a block.
 #[derive(Default)]
 pub(crate) struct Arrivals {
-    pub particles: Vec<(Particle, Drive)>,
+    pub particles: Vec<(Particle, (Drive, Brake))>,
     /// With the index into `particles`, in rising order.
     pub springs: Vec<(u32, Spring)>,
 }
@@ -57,6 +60,8 @@ impl Grains {
             spin: Vec::new(),
             labels: Vec::new(),
             drives: Vec::new(),
+            brakes: Vec::new(),
+            braked: false,
             traits: Vec::new(),
             windows: Vec::new(),
             interior_windows: 0,
@@ -133,14 +138,16 @@ impl Grains {
     /// Replaces what drives the particle at `index`. The slow forces are due in the next substep.
     #[inline]
     pub fn set_forcing(&mut self, index: usize, forcing: &Forcing) {
-        self.drives[index] =
-            Drive::new(forcing, self.motion[index].inverse_inertia(), self.physics.substep());
+        let (drive, brake) =
+            forcing.split(self.motion[index].inverse_inertia(), self.physics.substep());
+        self.braked |= drive.needs(&brake);
+        (self.drives[index], self.brakes[index]) = (drive, brake);
     }
 
     /// The impulse that the forcing's `drag` has taken from the particle since it was set.
     #[inline]
     pub fn impulse_lost(&self, index: usize) -> DVec3 {
-        self.drives[index].impulse_lost(self.physics.substep())
+        self.drives[index].impulse_lost(&self.brakes[index], self.physics.substep())
     }
 
     /// Visits the whole state of every own particle: itself and its springs, ordered by partner.
@@ -168,8 +175,7 @@ impl Grains {
             particle.position = self.physics.space.snap(particle.position);
             let forcing =
                 Forcing { force: self.physics.gravity * particle.mass(), ..Forcing::default() };
-            let drive =
-                Drive::new(&forcing, self.inverse_inertia(&particle), self.physics.substep());
+            let drive = forcing.split(self.inverse_inertia(&particle), self.physics.substep());
             let index = arrivals.particles.len() as u32;
             arrivals.springs.extend(springs.iter().map(|&spring| (index, spring)));
             arrivals.particles.push((particle, drive));
@@ -241,7 +247,7 @@ impl Grains {
 
         self.motion.truncate(own);
         self.spin.truncate(own);
-        for (particle, drive) in arrivals.particles {
+        for (particle, (drive, brake)) in arrivals.particles {
             let inverse_moment =
                 if particle.is_fixed() { 0.0 } else { 1.0 / particle.moment_of_inertia() };
             self.motion.push(Motion {
@@ -249,7 +255,9 @@ impl Grains {
                 pace: quad_of(particle.velocity, self.inverse_inertia(&particle)),
             });
             self.spin.push(quad_of(particle.angular_velocity, inverse_moment));
+            self.braked |= drive.needs(&brake);
             self.drives.push(drive);
+            self.brakes.push(brake);
             self.traits.push(particle.traits);
         }
 
@@ -257,6 +265,7 @@ impl Grains {
         self.motion = permuted(&self.motion, &order);
         self.spin = permuted(&self.spin, &order);
         self.drives = permuted(&self.drives, &order);
+        self.brakes = permuted(&self.brakes, &order);
         let mut spring_starts = vec![0; self.traits.len() + 1];
         self.traits = permuted(&self.traits, &order);
         self.labels = self
@@ -283,19 +292,19 @@ impl Grains {
         self.lists.forget();
     }
 
-    /// The particles that stay, those of the interior first, each kind in the order of its bins.
+    /// The particles that stay, those of the interior first, each kind along Morton's curve.
     fn order_by_place(&mut self) -> Vec<u32> {
-        let per_length = 0.5 / self.physics.diameters[1];
+        let per_length = 1.0 / self.physics.diameters[0];
         let origin = self.bounds.min.max(DVec3::ZERO);
         let core = self.core();
         let mut emigrants = take(&mut self.emigrants).into_iter().peekable();
         let mut keys: Vec<(u64, u32)> = Vec::with_capacity(self.motion.len());
         for (index, motion) in self.motion.iter().enumerate() {
             if emigrants.next_if_eq(&index).is_none() {
-                let at = (motion.position() - origin) * per_length * DVec3::new(8.0, 1.0, 1.0);
-                let [x, y, z] = at.to_array().map(|bin| (bin as u64).min((1 << 21) - 1));
+                let at = (motion.position() - origin) * per_length;
+                let [x, y, z] = at.to_array().map(|bin| every_third_bit(bin as u64));
                 let at_border = u64::from(!core.contains(motion.position()));
-                keys.push((at_border << 63 | z << 42 | y << 21 | x, index as u32));
+                keys.push((at_border << 63 | z << 2 | y << 1 | x, index as u32));
             }
         }
         keys.sort_unstable();
@@ -303,6 +312,21 @@ impl Grains {
         self.interior_windows = interior / WINDOW;
         keys.into_iter().map(|(_, index)| index).collect()
     }
+}
+
+/// The low 21 bits of `number`, each followed by two zeros.
+fn every_third_bit(number: u64) -> u64 {
+    let masks = [
+        0x001f_0000_0000_ffff,
+        0x001f_0000_ff00_00ff,
+        0x100f_00f0_0f00_f00f,
+        0x10c3_0c30_c30c_30c3,
+        0x1249_2492_4924_9249,
+    ];
+    [32, 16, 8, 4, 2]
+        .into_iter()
+        .zip(masks)
+        .fold(number & 0x1f_ffff, |bits, (shift, mask)| (bits | bits << shift) & mask)
 }
 
 fn permuted<T: Copy>(values: &[T], order: &[u32]) -> Vec<T> {

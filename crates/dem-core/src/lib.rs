@@ -6,13 +6,15 @@
 //! and division into blocks, and whenever lists are rebuilt or particles migrate.
 //! `docs/particles.md` gives the method.
 
+mod bodies;
 mod border;
 mod contact;
+mod contact_loop;
 mod drive;
+mod film_loop;
 mod grains;
 mod lubrication;
 mod material;
-mod pair_forces;
 mod pair_list;
 mod particle;
 mod physics;

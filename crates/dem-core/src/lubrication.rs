@@ -46,6 +46,7 @@ pub(crate) enum Share {
 }
 
 /// One gap in each lane, seen from the particle that gets the force.
+#[derive(Clone, Copy)]
 pub(crate) struct Gap<L: Lanes> {
     /// Points toward the partner.
     pub separation: Triple<L>,
@@ -54,12 +55,32 @@ pub(crate) struct Gap<L: Lanes> {
     pub width: Vector<L>,
     /// Own velocity less the partner's.
     pub velocity: Triple<L>,
-    /// The harmonic mean of the two diameters.
-    pub mean_diameter: Vector<L>,
-    /// The diameter that the cutoff and the roughness are measured in.
-    pub scale: Vector<L>,
+    /// The harmonic mean of the two radii.
+    pub mean_radius: Vector<L>,
     /// The sum of the two inverse inertias.
     pub mobility: Vector<L>,
+}
+
+/// The constants of [`Lubrication`], worked out once for a loop over gaps.
+///
+/// A force takes three calls, [`Self::narrowness`], its logarithm and [`Self::force`], so that a
+/// loop can do each for many gaps in turn.
+#[derive(Clone, Copy)]
+pub(crate) struct FilmLaw {
+    share: Share,
+    is_rough: bool,
+    least_logarithm: f64,
+    /// The least gap, or the absolute roughness.
+    length: f64,
+    /// These two and `scale`, the diameter that they are given in, are per mean radius.
+    roughness: f64,
+    cutoff: f64,
+    scale: f64,
+    viscous: f64,
+    half_substep: f64,
+    /// The fastest rate at which a rough film may damp a pair. Twelve neighbours at this rate are
+    /// still stable in an explicit step.
+    limit: f64,
 }
 
 impl Lubrication {
@@ -72,61 +93,103 @@ impl Lubrication {
         self.slow_interval > 1 && self.cutoff > HANDOVER[1]
     }
 
+    /// The law for `share` of the force between two particles.
+    #[inline(always)]
+    pub(crate) fn between_particles(&self, share: Share, substep: f64) -> FilmLaw {
+        self.law(share, 2.0, substep)
+    }
+
+    /// The law at a surface, where the mean radius is the particle's diameter.
+    #[inline(always)]
+    pub(crate) fn at_surface(&self, substep: f64) -> FilmLaw {
+        self.law(Share::Whole, 1.0, substep)
+    }
+
+    #[inline(always)]
+    fn law(&self, share: Share, scale: f64, substep: f64) -> FilmLaw {
+        let (is_rough, length, roughness) = match self.film {
+            Film::Floored(least) => (false, least, 0.0),
+            Film::Rough { absolute, relative } => (true, absolute, relative),
+        };
+        FilmLaw {
+            share,
+            is_rough,
+            least_logarithm: if self.only_dissipates { 0.0 } else { f64::NEG_INFINITY },
+            length,
+            roughness: roughness * scale,
+            cutoff: self.cutoff * scale,
+            scale,
+            viscous: PI * self.viscosity,
+            half_substep: 0.5 * substep,
+            limit: 1.0 / (3.0 * substep),
+        }
+    }
+}
+
+impl FilmLaw {
+    #[inline(always)]
+    fn roughness<L: Lanes>(&self, gap: &Gap<L>) -> Vector<L> {
+        gap.mean_radius.mul_add(self.roughness, self.length)
+    }
+
+    /// The gap as the formulas take it.
+    #[inline(always)]
+    fn film<L: Lanes>(&self, gap: &Gap<L>) -> Vector<L> {
+        if self.is_rough {
+            gap.width.max(0.0) + self.roughness(gap)
+        } else {
+            gap.width.max(self.length)
+        }
+    }
+
+    /// The paper's ⟨d⟩/2h.
+    #[inline(always)]
+    pub fn narrowness<L: Lanes>(&self, gap: &Gap<L>) -> Vector<L> {
+        gap.mean_radius / self.film(gap)
+    }
+
     /// The force across `gap`. A lane whose `separation` is zero gets none.
     #[inline(always)]
-    pub(crate) fn force<L: Lanes>(&self, gap: &Gap<L>, share: Share, substep: f64) -> Triple<L> {
-        let &Gap { width, mean_diameter, scale, .. } = gap;
+    pub fn force<L: Lanes>(
+        &self,
+        gap: &Gap<L>,
+        narrowness: Vector<L>,
+        logarithm: Vector<L>,
+    ) -> Triple<L> {
+        let &Gap { width, mean_radius, .. } = gap;
         let approach = gap.velocity.dot(gap.separation) * gap.inverse_distance;
         let open = width.gt(0.0);
-        let half_diameter = mean_diameter * 0.5;
-        let viscous = PI * self.viscosity;
-
-        let (film, roughness) = match self.film {
-            Film::Floored(least) => (width.max(least), width.constant(0.0)),
-            Film::Rough { absolute, relative } => {
-                let roughness = scale.mul_add(relative, absolute);
-                (width.max(0.0) + roughness, roughness)
-            }
-        };
-        let narrowness = half_diameter / film;
-        let logarithm = narrowness.ln();
-        let logarithm = if self.only_dissipates { logarithm.max(0.0) } else { logarithm };
-        let logarithm = open.select(logarithm, 0.0);
+        let logarithm = open.select(logarithm.max(self.least_logarithm), 0.0);
         let mut narrowness = open.select(narrowness, 0.0);
-        if let Film::Rough { .. } = self.film {
-            let half_path = approach.abs() * (0.5 * substep);
+        if self.is_rough {
+            let half_path = approach.abs() * self.half_substep;
             let hurried = width.lt(half_path * 8.0) & width.gt(-half_path);
             if hurried.any() {
-                let mean = mean_inverse_film(width, half_path, roughness);
-                narrowness = hurried.select(half_diameter * mean, narrowness);
+                let mean = mean_inverse_film(width, half_path, self.roughness(gap));
+                narrowness = hurried.select(mean_radius * mean, narrowness);
             }
         }
 
         // The paper's a_sq, and its a_sh with the factor that multiplies it.
+        let viscous = mean_radius * self.viscous;
         let logarithmic =
-            mean_diameter.mul_add(1.5 * viscous * 0.45, film * (1.5 * viscous * 9.0 / 84.0));
-        let shear_scale = half_diameter * viscous;
-        let mut squeeze = (shear_scale * 1.5).mul_add(narrowness, logarithmic * logarithm);
-        let mut shear = shear_scale * logarithm;
-        if let Film::Rough { .. } = self.film {
-            // Twelve neighbours at this limit are still stable in an explicit step.
-            let limit = 1.0 / (3.0 * substep);
-            if (squeeze * gap.mobility).gt(0.25 * limit).any() {
-                squeeze = capped(squeeze, gap.mobility, limit);
-                shear = capped(shear, gap.mobility, 0.25 * limit);
-            }
+            self.film(gap).mul_add(self.viscous * (9.0 / 84.0), viscous * (18.0 / 20.0));
+        let mut squeeze = viscous.mul_add(narrowness, logarithmic * logarithm) * 1.5;
+        let mut shear = viscous * logarithm;
+        if self.is_rough && (squeeze * gap.mobility).gt(0.25 * self.limit).any() {
+            squeeze = capped(squeeze, gap.mobility, self.limit);
+            shear = capped(shear, gap.mobility, 0.25 * self.limit);
         }
-        if share != Share::Whole {
-            let slow = ((width / scale - HANDOVER[0]) * (1.0 / (HANDOVER[1] - HANDOVER[0])))
-                .max(0.0)
-                .min(1.0);
-            let weight = if share == Share::Slow { slow } else { 1.0 - slow };
+        if self.share != Share::Whole {
+            let beyond = width / (mean_radius * self.scale) - HANDOVER[0];
+            let slow = (beyond * (1.0 / (HANDOVER[1] - HANDOVER[0]))).max(0.0).min(1.0);
+            let weight = if self.share == Share::Slow { slow } else { 1.0 - slow };
             squeeze *= weight;
             shear *= weight;
         }
 
-        let acts = width.lt(scale * self.cutoff) & gap.inverse_distance.lt(f64::INFINITY);
-        let along = acts.select((shear - squeeze) * approach * gap.inverse_distance, 0.0);
+        let acts = width.lt(mean_radius * self.cutoff) & gap.inverse_distance.lt(f64::INFINITY);
+        let along = acts.select((shear - squeeze) * (approach * gap.inverse_distance), 0.0);
         let across = acts.select(-shear, 0.0);
         gap.velocity.mul_add(across, gap.separation * along)
     }

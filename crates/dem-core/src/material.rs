@@ -56,6 +56,8 @@ pub struct ContactModel {
     pub(crate) normal: NormalLaw,
     pub(crate) tangential: TangentialLaw,
     pub(crate) substep: f64,
+    /// One over the substep.
+    pub(crate) substep_rate: f64,
     pub(crate) rolls: bool,
     pub(crate) coheres: bool,
     count: usize,
@@ -79,6 +81,7 @@ impl ContactModel {
             normal,
             tangential,
             substep,
+            substep_rate: 1.0 / substep,
             rolls: materials.iter().any(|material| material.rolling_friction > 0.0),
             coheres: materials.iter().any(|material| material.cohesion > 0.0),
             count,

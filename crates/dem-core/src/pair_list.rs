@@ -2,7 +2,13 @@
 
 use std::ops::Range;
 
-use lanes::MAX_WIDTH;
+use lanes::{MAX_WIDTH, prefetch};
+
+/// How many slots ahead of their use values are asked for.
+pub(crate) const LOOKAHEAD: usize = 8;
+
+/// Teams are picked among so many consecutive particles, whose partners fit the nearest cache.
+const HUDDLE: usize = 64;
 
 /// One index for each lane.
 pub(crate) type Indices = [u32; MAX_WIDTH];
@@ -61,12 +67,17 @@ impl PairList {
         order.clear();
         order.extend((0..partners.ends.len()).filter_map(|particle| {
             let count = partners.of(particle).len() as u64;
-            (count > 0).then_some(!count << 32 | particle as u64)
+            let huddle = (particle / HUDDLE) as u64;
+            // Up and down in turn, so that a team across two huddles is even too.
+            let rank = if huddle % 2 == 0 { count } else { 0xff_ffff - count };
+            (count > 0).then_some(huddle << 56 | rank << 32 | particle as u64)
         }));
         order.sort_unstable();
 
         let particle_of = |key: u64| key as u32 as usize;
-        let length_of = |team: &[u64]| partners.of(particle_of(team[0])).len();
+        let length_of = |team: &[u64]| {
+            team.iter().map(|&key| partners.of(particle_of(key)).len()).max().unwrap_or(0)
+        };
         self.slots.reserve_exact(order.chunks(MAX_WIDTH).map(length_of).sum());
         for team in order.chunks(MAX_WIDTH) {
             let members: Indices = std::array::from_fn(|lane| {
@@ -82,6 +93,18 @@ impl PairList {
                 }
             }
             self.teams.push(Team { members, slots: start..self.slots.len() });
+        }
+    }
+
+    /// Asks for the `values` of the partners that come some slots after `slot`. No processor can
+    /// foresee their order.
+    #[inline(always)]
+    pub fn prefetch<T>(&self, slot: usize, values: &[T]) {
+        prefetch(&self.slots, slot + 4 * LOOKAHEAD);
+        if let Some(partners) = self.slots.get(slot + LOOKAHEAD) {
+            for &partner in partners {
+                prefetch(values, partner as usize);
+            }
         }
     }
 

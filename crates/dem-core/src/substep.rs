@@ -8,8 +8,8 @@ use glam::DVec3;
 use lanes::Quad;
 use rayon::prelude::*;
 
+use crate::bodies::Bodies;
 use crate::drive::Travel;
-use crate::pair_forces::Bodies;
 use crate::particle::{quad_of, vector_of};
 use crate::search::Bins;
 use crate::window::{Advance, Listing, Scratch, WINDOW, Window};
@@ -253,7 +253,9 @@ impl Grains {
         }
         let particles = (windows.start * WINDOW).min(own)..own.min(windows.end * WINDOW);
         let bodies = Bodies { motion: &self.motion, spin: &self.spin, labels: &self.labels };
-        let step = |window, drives, next_motion, next_spin| {
+        let braked = self.braked;
+        let step = |window, (drives, brakes): (_, &mut [_]), next_motion, next_spin| {
+            let brakes = braked.then_some(brakes);
             SCRATCH.with_borrow_mut(|scratch| {
                 physics.isa.run(Advance {
                     window,
@@ -261,6 +263,7 @@ impl Grains {
                     bodies,
                     anchors,
                     drives,
+                    brakes,
                     next_motion,
                     next_spin,
                     physics,
@@ -270,12 +273,13 @@ impl Grains {
         };
 
         let windows = &mut self.windows[windows];
-        let drives = &mut self.drives[particles.clone()];
+        let (drives, brakes) =
+            (&mut self.drives[particles.clone()], &mut self.brakes[particles.clone()]);
         let (motion, spin) = (&mut next_motion[particles.clone()], &mut next_spin[particles]);
         if is_worth_threads(windows.len()) {
             (
                 windows,
-                drives.par_chunks_mut(WINDOW),
+                drives.par_chunks_mut(WINDOW).zip(brakes.par_chunks_mut(WINDOW)),
                 motion.par_chunks_mut(WINDOW),
                 spin.par_chunks_mut(WINDOW),
             )
@@ -285,6 +289,7 @@ impl Grains {
         } else {
             let chunks = drives
                 .chunks_mut(WINDOW)
+                .zip(brakes.chunks_mut(WINDOW))
                 .zip(motion.chunks_mut(WINDOW).zip(spin.chunks_mut(WINDOW)));
             (windows.iter_mut().zip(chunks))
                 .map(|(window, (drives, (motion, spin)))| step(window, drives, motion, spin))

@@ -4,9 +4,9 @@ use geometry::{Hint, Solid, Touch};
 use glam::DVec3;
 use lanes::{Lanes, Quad, Triple, Vector};
 
-use crate::contact::{Constants, Contact, Memory};
-use crate::lubrication::{Gap, Share};
-use crate::pair_forces::{Bodies, Load, Sphere, accumulate};
+use crate::bodies::{Bodies, Loads, Sphere, accumulate};
+use crate::contact::{Constants, Contact};
+use crate::lubrication::Gap;
 use crate::particle::{Spring, quad_of, vector_of};
 use crate::{Physics, Tally};
 
@@ -173,14 +173,14 @@ impl SurfaceList {
         }
     }
 
-    /// Adds the surfaces' forces to the `loads` of the particles from `first` on.
+    /// Adds the surfaces' forces to `loads`.
     #[inline(always)]
     pub fn add_loads<L: Lanes>(
         &mut self,
         lanes: L,
         physics: &Physics,
         bodies: Bodies<'_>,
-        (first, loads): (usize, &mut [Load]),
+        loads: &mut Loads<'_>,
         tally: &mut Tally,
     ) {
         if self.nearby.is_empty() && self.springs.is_empty() {
@@ -193,7 +193,7 @@ impl SurfaceList {
 
         self.springs.clear();
         for encounter in &self.encounters {
-            let load = &mut loads[encounter.particle - first];
+            let load = loads.of(encounter.particle);
             accumulate(&mut load.force, encounter.force);
             accumulate(&mut load.torque, encounter.torque);
             let motion = &bodies.motion[encounter.particle];
@@ -234,9 +234,9 @@ fn respond<L: Lanes>(
     let own = Sphere::gather(lanes, |lane| &bodies.motion[of(lane).particle]);
     let (spin, _) = Triple::gather(lanes, |lane| &bodies.spin[of(lane).particle]);
     let (normal, distance) = Triple::gather(lanes, |lane| &of(lane).toward);
-    let (surface_velocity, grip) = Triple::gather(lanes, |lane| &of(lane).velocity);
+    let (surface_velocity, roughness) = Triple::gather(lanes, |lane| &of(lane).velocity);
     let (shear, wetness) = Triple::gather(lanes, |lane| &of(lane).shear);
-    let (roll, zero) = Triple::gather(lanes, |lane| &of(lane).roll);
+    let (mut roll, zero) = Triple::gather(lanes, |lane| &of(lane).roll);
     let constants = Constants::gather(lanes, |lane| {
         let material = physics.surfaces[of(lane).surface].material;
         physics.contact.pair(bodies.labels[of(lane).particle].material, material.into())
@@ -248,28 +248,35 @@ fn respond<L: Lanes>(
         normal,
         overlap: own.radius - distance,
         slip: velocity + (spin * own.radius).cross(normal),
-        turning: spin,
-        own_radius: own.radius,
         reduced_radius: own.radius,
         reduced_mass: 1.0 / own.inverse_inertia,
     };
-    let mut memory = Memory { shear, roll };
-    let response = physics.contact.respond(&contact, &constants.with_grip(grip), &mut memory);
-    let mut force = response.force;
+    let (model, constants) = (&physics.contact, constants.with_friction_times(roughness));
+    let pressure = model.press(&contact, &constants);
+    let trial = model.shear(&contact, (&pressure, &constants), shear);
+    let grip = trial.grip();
+    let (mut force, mut torque) = model.respond(&contact, (&pressure, &constants), (&trial, grip));
+    torque = torque * own.radius;
+    if model.rolls {
+        torque += model.roll(&contact, (&pressure, &constants), spin, &mut roll);
+    }
     if let Some(lubrication) = &physics.lubrication {
         let gap = Gap {
             separation: normal,
             inverse_distance: Vector::splat(lanes, 1.0),
             width: distance - own.radius,
             velocity,
-            mean_diameter: own.radius * 4.0,
-            scale: own.radius * 2.0,
+            mean_radius: own.radius * 2.0,
             mobility: own.inverse_inertia,
         };
-        force += lubrication.force(&gap, Share::Whole, physics.substep()) * wetness;
+        let law = lubrication.at_surface(physics.substep());
+        let narrowness = law.narrowness(&gap);
+        force += law.force(&gap, narrowness, narrowness.ln()) * wetness;
     }
     force.scatter(zero, |lane, force| encounters[lane.min(last)].force = force);
-    response.torque.scatter(zero, |lane, torque| encounters[lane.min(last)].torque = torque);
-    memory.shear.scatter(zero, |lane, shear| encounters[lane.min(last)].shear = shear);
-    memory.roll.scatter(zero, |lane, roll| encounters[lane.min(last)].roll = roll);
+    torque.scatter(zero, |lane, torque| encounters[lane.min(last)].torque = torque);
+    trial
+        .stretch(&contact, grip)
+        .scatter(zero, |lane, shear| encounters[lane.min(last)].shear = shear);
+    roll.scatter(zero, |lane, roll| encounters[lane.min(last)].roll = roll);
 }

@@ -2,11 +2,13 @@
 //! small enough that its loads stay in cache from the first force to the integration.
 
 use glam::DVec3;
-use lanes::{Kernel, Lanes, Quad};
+use lanes::{Kernel, Lanes, Quad, prefetch};
 
-use crate::drive::{Drive, Stepping, Travel, integrate};
+use crate::bodies::{Bodies, Load, Loads};
+use crate::contact_loop::{SlotSprings, Stretch, add_contacts};
+use crate::drive::{Brake, Drive, Stepping, Travel, integrate};
+use crate::film_loop::add_lubrication;
 use crate::lubrication::Share;
-use crate::pair_forces::{Bodies, Load, SlotSprings, Stretch, add_contacts, add_lubrication};
 use crate::pair_list::{PairList, Partners};
 use crate::particle::{Label, Motion, Spring};
 use crate::search::{Bins, Found};
@@ -215,6 +217,7 @@ pub(crate) struct Advance<'a> {
     pub bodies: Bodies<'a>,
     pub anchors: &'a [Quad],
     pub drives: &'a mut [Drive],
+    pub brakes: Option<&'a mut [Brake]>,
     pub next_motion: &'a mut [Motion],
     pub next_spin: &'a mut [Quad],
     pub physics: &'a Physics,
@@ -231,25 +234,55 @@ impl Kernel for Advance<'_> {
             window, scratch, bodies, anchors, drives, next_motion, next_spin, physics, ..
         } = self;
         let (first, substep) = (window.first, physics.substep());
-        let loads = &mut scratch.loads;
-        loads.clear();
-        loads.resize(window.count, Load::default());
+        scratch.loads.clear();
+        scratch.loads.resize(window.count, Load::default());
+        let loads = &mut Loads { first, loads: &mut scratch.loads };
+
+        // While the pairs keep the processor busy, memory delivers what the integration will need.
+        let mut next = 0;
+        let mut fetch_next = |drives: &[Drive]| {
+            if next < drives.len() {
+                prefetch(drives, next);
+                prefetch(next_motion, next);
+                prefetch(next_spin, next);
+                prefetch(bodies.spin, first + next);
+                prefetch(anchors, first + next);
+                if let Some(brakes) = &self.brakes {
+                    prefetch(brakes, next);
+                }
+                next += 1;
+            }
+        };
 
         if let Some(lubrication) = &physics.lubrication {
-            let split = lubrication.is_split();
-            if split && self.with_slow {
-                let law = (lubrication, Share::Slow, substep);
-                add_lubrication(lanes, law, &window.slow_films, bodies.motion, (first, loads));
-                for (drive, load) in drives.iter_mut().zip(loads.iter_mut()) {
-                    drive.set_slow_force(&std::mem::take(load).force);
+            let shares: &[Share] = match (lubrication.is_split(), self.with_slow) {
+                (false, _) => &[Share::Whole],
+                (true, false) => &[Share::Fast],
+                (true, true) => &[Share::Slow, Share::Fast],
+            };
+            for &share in shares {
+                let list =
+                    if share == Share::Slow { &window.slow_films } else { &window.fast_films };
+                add_lubrication(
+                    lanes,
+                    lubrication.between_particles(share, substep),
+                    list,
+                    bodies.motion,
+                    loads,
+                    || fetch_next(drives),
+                );
+                if share == Share::Slow {
+                    for (drive, load) in drives.iter_mut().zip(loads.loads.iter_mut()) {
+                        drive.set_slow_force(&std::mem::take(load).force);
+                    }
                 }
             }
-            let law = (lubrication, if split { Share::Fast } else { Share::Whole }, substep);
-            add_lubrication(lanes, law, &window.fast_films, bodies.motion, (first, loads));
         }
         let contacts = (&window.contacts, &mut window.springs);
-        add_contacts(lanes, &physics.contact, contacts, bodies, (first, loads), &mut window.tally);
-        window.surfaces.add_loads(lanes, physics, bodies, (first, loads), &mut window.tally);
+        add_contacts(lanes, &physics.contact, contacts, bodies, loads, &mut window.tally, || {
+            fetch_next(drives)
+        });
+        window.surfaces.add_loads(lanes, physics, bodies, loads, &mut window.tally);
 
         let own = first..first + window.count;
         let particles = Stepping {
@@ -257,9 +290,10 @@ impl Kernel for Advance<'_> {
             spin: &bodies.spin[own.clone()],
             anchors: &anchors[own],
             drives,
+            brakes: self.brakes,
             next_motion,
             next_spin,
         };
-        integrate(lanes, physics, loads, particles)
+        integrate(lanes, physics, loads.loads, particles)
     }
 }

@@ -10,6 +10,10 @@ pub trait Lanes: Simd {
     /// Numbers in a vector.
     const WIDTH: usize = Self::F64_LANES;
 
+    /// Has the alignment of a register, so that no vector in memory straddles two cache lines.
+    #[doc(hidden)]
+    type Register: Copy + std::fmt::Debug;
+
     #[doc(hidden)]
     #[inline(always)]
     fn gather<'a>(self, quad_of: impl Fn(usize) -> &'a Quad) -> [Self::f64s; 4] {
@@ -71,10 +75,14 @@ pub trait Lanes: Simd {
     }
 }
 
-impl Lanes for pulp::Scalar {}
+impl Lanes for pulp::Scalar {
+    type Register = f64;
+}
 
 #[cfg(target_arch = "aarch64")]
-impl Lanes for pulp::aarch64::Neon {}
+impl Lanes for pulp::aarch64::Neon {
+    type Register = std::arch::aarch64::float64x2_t;
+}
 
 #[cfg(target_arch = "x86_64")]
 mod x86 {
@@ -101,6 +109,8 @@ mod x86 {
     }
 
     impl Lanes for V3 {
+        type Register = __m256d;
+
         #[inline(always)]
         fn gather<'a>(self, quad_of: impl Fn(usize) -> &'a Quad) -> [Self::f64s; 4] {
             cast(transpose(self, cast([*quad_of(0), *quad_of(1), *quad_of(2), *quad_of(3)])))
@@ -142,6 +152,8 @@ mod x86 {
     }
 
     impl Lanes for V4 {
+        type Register = __m512d;
+
         #[inline(always)]
         fn gather<'a>(self, quad_of: impl Fn(usize) -> &'a Quad) -> [Self::f64s; 4] {
             let avx = self.avx512f;

@@ -34,12 +34,14 @@ mod backend;
 mod exact_sum;
 mod isa;
 mod math;
+mod prefetch;
 mod triple;
 mod vector;
 
 pub use backend::Lanes;
 pub use exact_sum::ExactSum;
 pub use isa::{Isa, IsaError, Kernel};
+pub use prefetch::prefetch;
 pub use triple::Triple;
 pub use vector::{Mask, Vector};
 

@@ -11,6 +11,7 @@ use crate::{Lanes, MAX_WIDTH, Quad};
 pub struct Vector<L: Lanes> {
     pub(crate) lanes: L,
     pub(crate) raw: L::f64s,
+    _alignment: [L::Register; 0],
 }
 
 /// One truth value in each lane.
@@ -24,7 +25,12 @@ impl<L: Lanes> Vector<L> {
     /// `value` in every lane.
     #[inline(always)]
     pub fn splat(lanes: L, value: f64) -> Self {
-        Self { lanes, raw: lanes.splat_f64s(value) }
+        Self::of(lanes, lanes.splat_f64s(value))
+    }
+
+    #[inline(always)]
+    fn of(lanes: L, raw: L::f64s) -> Self {
+        Self { lanes, raw, _alignment: [] }
     }
 
     /// `value` in every lane, on the instruction set of `self`.
@@ -36,13 +42,13 @@ impl<L: Lanes> Vector<L> {
     /// The first `L::WIDTH` of `values`.
     #[inline(always)]
     pub fn load(lanes: L, values: &[f64]) -> Self {
-        Self { lanes, raw: pod_read_unaligned(cast_slice(&values[..L::WIDTH])) }
+        Self::of(lanes, pod_read_unaligned(cast_slice(&values[..L::WIDTH])))
     }
 
     /// As many of `values` as fit, and zeros after them.
     #[inline(always)]
     pub fn load_partial(lanes: L, values: &[f64]) -> Self {
-        Self { lanes, raw: lanes.partial_load_f64s(values) }
+        Self::of(lanes, lanes.partial_load_f64s(values))
     }
 
     /// Overwrites the first `L::WIDTH` of `values`.
@@ -69,7 +75,7 @@ impl<L: Lanes> Vector<L> {
     #[inline(always)]
     pub fn gather<'a>(lanes: L, quad_of_lane: impl Fn(usize) -> &'a Quad) -> [Self; 4] {
         let [a, b, c, d] = lanes.gather(quad_of_lane);
-        let first = Self { lanes, raw: a };
+        let first = Self::of(lanes, a);
         [first, first.with(b), first.with(c), first.with(d)]
     }
 
@@ -81,7 +87,7 @@ impl<L: Lanes> Vector<L> {
 
     #[inline(always)]
     pub(crate) fn with(self, raw: L::f64s) -> Self {
-        Self { lanes: self.lanes, raw }
+        Self::of(self.lanes, raw)
     }
 
     /// `self * factor + term`, rounded once.
@@ -138,7 +144,7 @@ impl<L: Lanes> Mask<L> {
     #[inline(always)]
     pub fn select(self, if_true: impl Operand<L>, if_false: impl Operand<L>) -> Vector<L> {
         let lanes = self.lanes;
-        Vector { lanes, raw: lanes.select_f64s(self.raw, if_true.raw(lanes), if_false.raw(lanes)) }
+        Vector::of(lanes, lanes.select_f64s(self.raw, if_true.raw(lanes), if_false.raw(lanes)))
     }
 
     /// Bit `n` tells whether the mask holds in lane `n`.
