@@ -6,6 +6,7 @@ import os
 import pkgutil
 import shutil
 import sys
+import tempfile
 import time
 import traceback
 from pathlib import Path
@@ -13,7 +14,7 @@ from types import ModuleType
 
 from . import page, studies
 from .findings import Findings
-from .lab import Lab, RunFailed
+from .lab import OUTPUT, Lab, RunFailed
 
 
 def _names() -> list[str]:
@@ -70,11 +71,18 @@ def main() -> int:
     if program is None:
         sys.exit("error: DPS_MPI names no program; scripts/validate builds one")
 
+    # A copy, so that a rebuild meanwhile cannot mix two solvers in one comparison.
+    OUTPUT.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(prefix="program-", dir=OUTPUT) as folder:
+        return _validate(names, Path(shutil.copy(program, folder)), options)
+
+
+def _validate(names: list[str], program: Path, options: argparse.Namespace) -> int:
     stale_before = time.time() if options.fresh else 0.0
     missed = []
     for name in names:
         try:
-            lab = Lab(Path(program).absolute(), options.full, options.jobs, stale_before)
+            lab = Lab(program, options.full, options.jobs, stale_before)
             if _passes(name, lab):
                 continue
         except RunFailed as failure:

@@ -136,7 +136,7 @@ class Lab:
             if not self._is_done(directory):
                 (directory / "done").unlink(missing_ok=True)
                 stream.truncate(0)
-                print(shlex.join(command), file=stream, flush=True)
+                print(shlex.join(["dps-mpi", *command[1:]]), file=stream, flush=True)
                 self._running[directory] = label
                 status = subprocess.call(command, stdout=stream, stderr=stream, cwd=ROOT)
                 del self._running[directory]
