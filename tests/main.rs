@@ -1,0 +1,19 @@
+//! Tests of the whole program: they run the binary on small cases and read what it writes.
+//!
+//! `DPS_MPI` names another binary than the one just built, and `MPIRUN` another launcher than
+//! `mpirun`, with any options of its own.
+
+mod cases;
+mod collisions;
+mod configs;
+mod conservation;
+mod errors;
+mod flow;
+mod friction;
+mod layout;
+mod materials;
+mod paper;
+mod restart;
+mod setup;
+mod support;
+mod switches;
