@@ -7,12 +7,12 @@ use toml::Value;
 
 use crate::support::{Case, repository, sphere_volume};
 
-/// Larger cases are only checked.
-const MOST_PARTICLES: f64 = 30_000.0;
+/// A case with more cells is only checked.
 const MOST_CELLS: f64 = 500_000.0;
 
-/// A larger bed takes too long to settle, so it starts loose.
-const MOST_TO_SETTLE: f64 = 1_000.0;
+/// In a case with more particles, and in a bed that must settle, groups are thinned to [`FEW`].
+const MOST_PARTICLES: f64 = 30_000.0;
+const FEW: f64 = 100.0;
 
 fn cases_under(directory: &Path) -> Vec<PathBuf> {
     let mut cases = Vec::new();
@@ -56,13 +56,14 @@ fn every_shipped_case_runs_or_if_large_passes_its_check() {
         let particles: f64 = groups.iter().map(|group| count_of(group, volume)).sum();
 
         let mut case = Case::from_file(&path);
-        if particles > MOST_PARTICLES || cells > MOST_CELLS {
+        if cells > MOST_CELLS {
             case.check().run();
             continue;
         }
         for (index, group) in groups.iter().enumerate() {
-            if particles > MOST_TO_SETTLE && group.get("packing").is_some() {
-                case = case.set(&format!("particles.{index}.packing"), "random");
+            let settles = group.get("packing").and_then(Value::as_str) == Some("settled");
+            if (particles > MOST_PARTICLES || settles) && count_of(group, volume) > FEW {
+                case = case.set(&format!("particles.{index}.count"), FEW);
             }
         }
         let run = (case.set("time.steps", 2).set("output.snapshot_interval", 0))

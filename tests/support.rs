@@ -22,7 +22,7 @@ pub type Vector = [f64; 3];
 pub fn repository() -> PathBuf {
     // The compiler knows this file by its path from the root, or by an absolute one.
     let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("../..");
-    root.join(file!()).ancestors().nth(2).expect("this file is in tests/").to_owned()
+    root.join(Path::new(file!())).ancestors().nth(2).expect("this file is in tests/").to_owned()
 }
 
 /// A `[[particles]]` group of one sphere. More keys may follow it.
