@@ -40,3 +40,5 @@ pub use json_schema::json_schema;
 pub use keys::FORMAT_VERSION;
 pub use load::{LoadOptions, Loaded, SnapshotReader, load, load_text, load_with};
 pub use particle_file::{ParticleFileError, is_snapshot, read_particles};
+#[doc(hidden)]
+pub use text::{nearest, short};

@@ -132,7 +132,7 @@ pub(crate) fn real(word: &str) -> Option<f64> {
 }
 
 /// A number to four significant digits, for messages.
-pub(crate) fn short(number: f64) -> String {
+pub fn short(number: f64) -> String {
     let rounded: f64 = format!("{number:.3e}").parse().unwrap_or(number);
     if rounded == 0.0 || (1e-3..1e6).contains(&rounded.abs()) {
         format!("{rounded}")
@@ -142,7 +142,7 @@ pub(crate) fn short(number: f64) -> String {
 }
 
 /// The candidate that `word` is most likely a misspelling of.
-pub(crate) fn nearest<'a>(
+pub fn nearest<'a>(
     word: &str,
     candidates: impl IntoIterator<Item = &'a str>,
 ) -> Option<&'a str> {

@@ -20,6 +20,7 @@
 //! ```
 
 mod block;
+mod check;
 mod checkpoint;
 mod error;
 mod interrupt;
@@ -34,11 +35,16 @@ mod setup;
 mod simulation;
 mod swarm;
 mod timers;
+mod words;
 
+#[doc(hidden)]
+pub use check::check;
 pub use coupling::{Drag, Lift};
 pub use error::Error;
 pub use options::Options;
 pub use output::summary::{Status, Summary};
 pub use parallel::World;
+#[doc(hidden)]
+pub use progress::log_is_on_terminal;
 pub use run::run;
 pub use timers::Seconds;

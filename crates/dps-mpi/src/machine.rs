@@ -15,9 +15,7 @@ pub(crate) struct Machine {
 impl Machine {
     /// Collective.
     pub fn of(world: &World) -> Self {
-        let wanted = RefreshKind::nothing()
-            .with_memory(MemoryRefreshKind::everything())
-            .with_cpu(CpuRefreshKind::nothing());
+        let wanted = RefreshKind::nothing().with_cpu(CpuRefreshKind::nothing());
         Self {
             ranks: world.ranks(),
             ranks_on_node: world.ranks_on_node(),
@@ -43,10 +41,9 @@ impl Machine {
 
     /// Refuses a case that needs `bytes` over all ranks if this node's part does not fit.
     pub fn check_memory(&self, bytes: f64) -> Result<(), Error> {
-        let limit = self.system.cgroup_limits().map_or(u64::MAX, |limits| limits.total_memory);
-        let present = self.system.total_memory().min(limit) as f64;
+        let present = memory();
         let needed = bytes * self.ranks_on_node as f64 / self.ranks as f64;
-        if present > 0.0 && needed > present {
+        if needed > present {
             return Err(Error::Input(format!(
                 "the case needs about {:.1} GB of memory on a node that has {:.1} GB; use more nodes, \
                  fewer particles or a larger `domain.cell_size`",
@@ -55,5 +52,16 @@ impl Machine {
             )));
         }
         Ok(())
+    }
+}
+
+/// The bytes that this node may use; infinite where the system does not say.
+pub(crate) fn memory() -> f64 {
+    let wanted = RefreshKind::nothing().with_memory(MemoryRefreshKind::everything());
+    let system = System::new_with_specifics(wanted);
+    let limit = system.cgroup_limits().map_or(u64::MAX, |limits| limits.total_memory);
+    match system.total_memory().min(limit) {
+        0 => f64::INFINITY,
+        bytes => bytes as f64,
     }
 }

@@ -12,7 +12,7 @@ use crate::error::agree;
 use crate::interrupt::Interrupts;
 use crate::machine::Machine;
 use crate::output::Output;
-use crate::progress::Progress;
+use crate::progress::{self, Progress};
 use crate::setup::Model;
 use crate::setup::partition::Partition;
 use crate::simulation::Simulation;
@@ -85,11 +85,7 @@ fn prepare(world: &World, path: &Path, options: &Options) -> Result<(Simulation,
             Ok((Partition::new(&model, world.ranks(), threads)?, model))
         });
         let (partition, model) = agree(world, planned.map_err(|error| error.in_file(path)))?;
-        let (blocks, isa) = (partition.layout.counts(), model.physics.isa.name());
-        log::info!(
-            "{blocks:?} blocks on {} rank(s) of {threads} thread(s), with {isa}",
-            world.ranks()
-        );
+        progress::announce(&model, &partition, world.ranks(), threads);
         Ok::<_, Error>((model, partition))
     };
     let loaded = agree(world, options.load(path, None))?;
@@ -109,8 +105,9 @@ fn prepare(world: &World, path: &Path, options: &Options) -> Result<(Simulation,
     // Before the packing, which may take long; the results that are there stay until it is done,
     // because the particles may come from them.
     agree(world, check_writable(&directory))?;
-    let simulation =
-        Simulation::start(world, model, partition).map_err(|error| error.in_file(path))?;
+    let task = progress::first_task(&model);
+    let simulation = progress::while_busy(task, || Simulation::start(world, model, partition))
+        .map_err(|error| error.in_file(path))?;
     let directory = OutputDirectory::prepare(world.communicator(), &directory)?;
     if let Some(aside) = directory.moved_aside() {
         log::warn!(

@@ -1,0 +1,115 @@
+//! What a run of a case would be, found without running it and without MPI.
+
+use std::path::Path;
+
+use case_file::short;
+
+use crate::setup::Model;
+use crate::setup::partition::Partition;
+use crate::words::{bytes, count, extent, whole};
+use crate::{Error, Options, machine};
+
+/// No cluster holds more, and even the list of such a case's blocks would not fit here.
+const MOST_MEMORY: f64 = 1e15;
+
+/// The text of `dps-mpi check`. Without `ranks` it describes one rank on this machine.
+pub fn check(path: &Path, options: &Options, ranks: Option<usize>) -> Result<String, Error> {
+    let mut loaded = options.load(path, None)?;
+    let (notes, mut warnings) =
+        (std::mem::take(&mut loaded.notes), std::mem::take(&mut loaded.warnings));
+    let memory = loaded.scales.memory_bytes;
+    if memory > MOST_MEMORY {
+        let problem = format!(
+            "the case needs about {} of memory; use fewer particles or a larger `domain.cell_size`",
+            bytes(memory)
+        );
+        return Err(Error::Input(problem).in_file(path));
+    }
+    let present = machine::memory();
+    if ranks.is_none() && memory > present {
+        warnings.push(format!(
+            "the case needs about {} of memory, and this machine has {}; run it on several nodes",
+            bytes(memory),
+            bytes(present)
+        ));
+    }
+
+    let cores = || std::thread::available_parallelism().map_or(1, usize::from);
+    let threads = options.threads.unwrap_or_else(|| if ranks.is_some() { 1 } else { cores() });
+    let ranks = ranks.unwrap_or(1);
+    let model = Model::new(loaded, options).map_err(|error| error.in_file(path))?;
+    let partition = Partition::new(&model, ranks, threads).map_err(|error| error.in_file(path))?;
+
+    let sections = [
+        ("Size", size(&model)),
+        ("Estimates", model.scales.to_string().lines().map(String::from).collect()),
+        ("Time", time(&model)),
+        ("Chosen by the program", notes),
+        ("Layout", layout(&model, &partition, ranks, threads)),
+    ];
+    let mut text = String::new();
+    for (title, lines) in sections.iter().filter(|(_, lines)| !lines.is_empty()) {
+        text += &format!("{title}\n  {}\n\n", lines.join("\n  "));
+    }
+    text.extend(warnings.iter().map(|warning| format!("warning: {warning}\n")));
+    Ok(format!("{text}{}: no faults, {}\n", path.display(), count(warnings.len(), "warning")))
+}
+
+/// Aligned with the table of the case's scales.
+fn row(name: &str, value: impl std::fmt::Display) -> String {
+    format!("{name:<26}{value}")
+}
+
+fn size(Model { case, scales, .. }: &Model) -> Vec<String> {
+    let mut rows = vec![row("domain", format!("{} m", extent(case.domain.size.map(short))))];
+    if case.fluid.is_some() {
+        let cells = count(case.cells().iter().product::<usize>(), "cell");
+        rows.push(row("fluid", format!("{} = {cells}", extent(case.cells()))));
+    }
+    if !case.particles.is_empty() {
+        let groups = count(case.particles.len(), "group");
+        rows.push(row("particles", format!("{} in {groups}", whole(scales.particles))));
+    }
+    if !case.solids.is_empty() {
+        let names: Vec<&str> = case.solids.iter().map(|solid| solid.name.as_str()).collect();
+        rows.push(row("solids", names.join(", ")));
+    }
+    rows.push(row("output directory", case.output.directory.display()));
+    rows
+}
+
+fn time(Model { case, .. }: &Model) -> Vec<String> {
+    let time = &case.time;
+    let steps = format!("{} of {} s", count(time.steps, "step"), short(time.step));
+    let mut rows = vec![row("run", format!("{} s in {steps}", short(time.end())))];
+    if case.particles.iter().any(|group| !group.fixed) {
+        let (subcycles, substeps) =
+            (count(time.subcycles, "subcycle"), count(time.substeps, "substep"));
+        rows.push(row("step", format!("{subcycles} of {substeps} of {} s", short(time.substep()))));
+    }
+    rows
+}
+
+fn layout(model: &Model, partition: &Partition, ranks: usize, threads: usize) -> Vec<String> {
+    let layout = &partition.layout;
+    let blocks: usize = layout.counts().iter().product();
+    let span = |total: usize, parts: usize| match (total / parts, total.div_ceil(parts)) {
+        (least, most) if least == most => least.to_string(),
+        (least, most) => format!("{least}–{most}"),
+    };
+    let mut rows = vec![
+        row("ranks", format!("{ranks}, with {} each", count(threads, "thread"))),
+        row("blocks", format!("{}, {} a rank", extent(layout.counts()), span(blocks, ranks))),
+    ];
+    if model.case.fluid.is_some() {
+        let cells = [0, 1, 2].map(|axis| span(layout.cells()[axis], layout.counts()[axis]));
+        rows.push(row("cells a block", extent(cells)));
+    }
+    if model.scales.particles > 0 {
+        let mean = model.scales.particles.div_ceil(ranks as u64);
+        rows.push(row("particles a rank", format!("{} on average", whole(mean))));
+    }
+    let memory = bytes(model.scales.memory_bytes / ranks as f64);
+    rows.push(row("memory a rank", format!("{memory} on average, besides MPI's own")));
+    rows
+}
