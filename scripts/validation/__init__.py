@@ -24,13 +24,13 @@ and the first line of its docstring is its heading. Modules that begin with `_` 
         return Findings("Markdown: the reference and the method.", "16³ cells", rows, figure)
 
 `Run` names a case under `configs/` and its `--set` values. `Lab.run` skips what is done, runs the
-rest side by side, and gives a `Result` under each key. A `Row` is `absolute`, `relative`, `between`
-(either bound may be left out), `holds` (yes or no) or `reported` (not judged).
+rest side by side, and gives a `Result` under each key, or raises `RunFailed`. A `Row` is
+`absolute`, `relative`, `between` (either bound may be left out), `holds` (yes or no) or `reported`.
 '''
 
 from .findings import Findings, Row
-from .lab import Lab, Run
+from .lab import Lab, Run, RunFailed
 from .plots import new_figure
 from .result import Array, Result
 
-__all__ = ["Array", "Findings", "Lab", "Result", "Row", "Run", "new_figure"]
+__all__ = ["Array", "Findings", "Lab", "Result", "Row", "Run", "RunFailed", "new_figure"]

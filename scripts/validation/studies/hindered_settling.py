@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from validation import Findings, Lab, Row, Run, new_figure
+from validation import Findings, Lab, Row, Run, RunFailed, new_figure
 
 from . import _suspension as box
 
@@ -12,6 +12,8 @@ FRACTIONS = (0.0, 0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6)
 RESOLUTIONS = {"¼": 0.25, "½": 0.5, "1": 1.0}
 QUICK: dict[str, object] = {"time.multirate": True, "time.substeps": 5}
 QUICK_STOKES_TIMES = 10
+# Up to here the beads take longer to rearrange, and a run is cheap.
+DILUTE = 0.1
 
 METHOD = """
 Glass beads of 0.35 mm settle in a periodic box of water, in the paper's model (`gns`, Tenneti's
@@ -23,25 +25,29 @@ the paper draws it, although it gives the speed against a vessel, which is (1 �
 
 DEPARTURES = f"""
 The small box departs from the paper's settings in three ways: `time.multirate` is on, a subcycle
-has {QUICK["time.substeps"]} substeps instead of 50, and a run lasts {QUICK_STOKES_TIMES} Stokes
-times instead of 30. The last row checks that against a run with none of the three.
+has {QUICK["time.substeps"]} substeps instead of 50, and above φ = {DILUTE} a run lasts
+{QUICK_STOKES_TIMES} Stokes times instead of 30. The last two rows take these departures back, at
+φ = 0.3 and d/Δx = ½.
 """
 
 
 def _case(full: bool, fraction: float, resolution: float) -> Run:
     if full:
         return box.suspension(full, fraction, resolution)
-    return box.suspension(full, fraction, resolution, QUICK_STOKES_TIMES, QUICK)
+    length = 30 if fraction <= DILUTE else QUICK_STOKES_TIMES
+    return box.suspension(full, fraction, resolution, length, QUICK)
 
 
 def study(lab: Lab) -> Findings:
-    results = lab.run(
-        {
-            (fraction, name): _case(lab.full, fraction, resolution)
-            for fraction in FRACTIONS
-            for name, resolution in RESOLUTIONS.items()
-        }
-    )
+    results, fractions, failed = {}, [], []
+    for fraction in FRACTIONS:
+        runs = {(fraction, name): _case(lab.full, fraction, d) for name, d in RESOLUTIONS.items()}
+        try:
+            results |= lab.run(runs)
+            fractions.append(fraction)
+        except RunFailed as failure:
+            print(f"  {failure}")
+            failed.append(Row.holds(f"φ = {fraction}, the runs reach their end", False))
     slips = {key: box.slip(result) for key, result in results.items()}
 
     rows = []
@@ -56,10 +62,16 @@ def study(lab: Lab) -> Findings:
             three = [slips[fraction, other] for other in RESOLUTIONS]
             spread = max(three) / min(three)
             rows.append(Row.between(f"φ = {fraction}, greatest over least", spread, high=1.1))
+    rows += failed
     if not lab.full:
-        (paper,) = lab.run({"the paper's settings": box.suspension(lab.full)}).values()
-        quantity = "φ = 0.3, d/Δx = ½, against the paper's settings"
-        rows.append(Row.relative(quantity, slips[0.3, "½"], box.slip(paper), 0.02))
+        checks = {
+            "Against the paper's substeps, without `multirate`": box.suspension(
+                lab.full, stokes_times=QUICK_STOKES_TIMES, changes={"particles.0.seed": 1}
+            ),
+            "Against the paper's length of run": box.suspension(lab.full, changes=QUICK),
+        }
+        for quantity, result in lab.run(checks).items():
+            rows.append(Row.relative(quantity, slips[0.3, "½"], box.slip(result), 0.02))
 
     figure, (curve, history) = new_figure(2)
     solid = np.linspace(0, 0.6, 121)
@@ -67,10 +79,10 @@ def study(lab: Lab) -> Findings:
     curve.plot(solid, (1 - solid) ** (4.45 * reynolds**-0.1), "k", label="Richardson–Zaki")
     curve.plot(solid, [box.tenneti_slip(each) for each in solid], "k:", label="Tenneti's balance")
     for name, marker in zip(RESOLUTIONS, "os^"):
-        ours = [slips[fraction, name] for fraction in FRACTIONS]
-        curve.plot(FRACTIONS, ours, marker, fillstyle="none", label=f"d/Δx = {name}")
+        ours = [slips[fraction, name] for fraction in fractions]
+        curve.plot(fractions, ours, marker, fillstyle="none", label=f"d/Δx = {name}")
     curve.set(xlabel="solid fraction φ", ylabel="slip / 0.048 m/s", ylim=(0, None))
-    for fraction in FRACTIONS:
+    for fraction in fractions:
         result = results[fraction, "½"]
         time, slip_history = result.series["time"] / box.STOKES_TIME, box.slip_history(result)
         history.plot(time, slip_history, "C1", linewidth=1)

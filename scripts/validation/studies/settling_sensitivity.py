@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from validation import Findings, Lab, Row, new_figure
+from validation import Findings, Lab, Row, Run, new_figure
 
 from . import _suspension as box
 
 ORDER = 11
 
 SEEDS = (1, 2, 3)
-SHORT_STOKES_TIMES = 10
+SHORT_STOKES_TIMES, LONGER_STOKES_TIMES = 3, 10
 # Each case's description, its change to A0, and the paper's slip.
 CASES: dict[str, tuple[str, dict[str, object], float]] = {
     "A0": ("baseline", {}, 0.288),
@@ -29,21 +29,21 @@ changes the run if the particles end elsewhere than in A0 on every packing.
 """
 
 DEPARTURES = f"""
-In the small box a run lasts {SHORT_STOKES_TIMES} Stokes times instead of 30. The last row checks
-that against a run of the whole length.
+In the small box a run lasts {SHORT_STOKES_TIMES} Stokes times instead of 30. The slip has
+reached its level by then, but the effect of lift grows as the beads rearrange. The last rows show
+both, from runs of {LONGER_STOKES_TIMES} Stokes times on one packing.
 """
+
+
+def _case(full: bool, name: str, seed: int, stokes_times: float) -> Run:
+    changes = {**CASES[name][1], "particles.0.seed": seed}
+    return box.suspension(full, stokes_times=stokes_times, changes=changes)
 
 
 def study(lab: Lab) -> Findings:
     length = 30 if lab.full else SHORT_STOKES_TIMES
     results = lab.run(
-        {
-            (name, seed): box.suspension(
-                lab.full, stokes_times=length, changes={**changes, "particles.0.seed": seed}
-            )
-            for seed in SEEDS
-            for name, (_, changes, _) in CASES.items()
-        }
+        {(name, seed): _case(lab.full, name, seed, length) for seed in SEEDS for name in CASES}
     )
     slips = {name: np.array([box.slip(results[name, seed]) for seed in SEEDS]) for name in CASES}
     ends = {key: result.final("particles/position") for key, result in results.items()}
@@ -61,9 +61,12 @@ def study(lab: Lab) -> Findings:
         switches.append(Row.holds(f"{name} changes the run", moved))
     rows += differences + switches
     if not lab.full:
-        (whole,) = lab.run({"the whole length": box.suspension(lab.full)}).values()
-        quantity = "A0 on one packing, against the whole length"
-        rows.append(Row.relative(quantity, slips["A0"][0], box.slip(whole), 0.02))
+        runs = {name: _case(lab.full, name, SEEDS[0], LONGER_STOKES_TIMES) for name in ("A0", "A1")}
+        baseline, liftless = (box.slip(result) for result in lab.run(runs).values())
+        rows += [
+            Row.relative("A0, against the longer run", slips["A0"][0], baseline, 0.02),
+            Row.reported("A1 − A0 in the longer runs", liftless - baseline, 0.009),
+        ]
 
     figure, (axes,) = new_figure()
     places, paper = np.arange(len(CASES)), [case[2] for case in CASES.values()]
