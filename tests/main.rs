@@ -5,6 +5,7 @@
 
 mod cases;
 mod collisions;
+mod commands;
 mod configs;
 mod conservation;
 mod errors;

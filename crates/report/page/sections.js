@@ -30,7 +30,7 @@ function timeCard(seconds) {
       html("b", {}, `${((100 * time) / sum()).toFixed(1)} %`),
       html("span.unit", {}, duration(time)));
   return html("div.card", {},
-    html("h3", {}, "Where the time went"),
+    html("h3", {}, "Where the time went", html("span.unit", {}, " (since the last start or resume)")),
     html("div.stack", {}, parts.map(bar)),
     html("ul.phases", {}, parts.map(entry)));
 }
