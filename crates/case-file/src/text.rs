@@ -142,10 +142,7 @@ pub fn short(number: f64) -> String {
 }
 
 /// The candidate that `word` is most likely a misspelling of.
-pub fn nearest<'a>(
-    word: &str,
-    candidates: impl IntoIterator<Item = &'a str>,
-) -> Option<&'a str> {
+pub fn nearest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     if word.len() > 64 {
         return None;
     }

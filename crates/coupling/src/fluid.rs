@@ -42,6 +42,7 @@ pub(crate) struct Fields {
     pub spare: Deposit,
 
     open: Field<u32>,
+    shares: Option<Field<u8>>,
     moments: Field<Quad>,
     /// [u_f, φ] at the start of the step.
     pub velocity: Field<Quad>,
@@ -94,6 +95,7 @@ impl Fluid {
             auxiliary: Deposit::new(wide),
             spare: Deposit::new(wide),
             open: open_neighbours(&coupling, wide, solids),
+            shares: None,
             moments: Field::new(wide, [0.0; 4]),
             velocity: Field::new(wide, [0.0; 4]),
             revised_velocity: Field::new(wide, [0.0; 4]),
@@ -103,6 +105,15 @@ impl Fluid {
             coupling,
         };
         Self { lattice, fields, forces: Vec::new() }
+    }
+
+    /// `vans`: corrects the kernel beside solids, so that a uniform suspension stays uniform up to
+    /// them. `is_solid` takes a point of the domain, in cell sizes.
+    pub fn fit_kernel_to(&mut self, is_solid: impl Fn(DVec3) -> bool) {
+        let Fields { coupling, open, shares, .. } = &mut self.fields;
+        let domain = (coupling.lattice.cells, [0, 1, 2].map(|axis| coupling.is_periodic(axis)));
+        *shares =
+            (!coupling.is_gns()).then(|| crate::shares::shares(open.cells(), domain, is_solid));
     }
 
     /// The block's lattice.
@@ -208,7 +219,9 @@ impl Fluid {
         fields.medium.add(&fields.auxiliary, -1.0);
         fields.medium.add(&fields.spare, 1.0);
         swap(&mut fields.auxiliary, &mut fields.spare);
-        fields.evaluate_velocity(fields.footprint, true);
+        // It is also what the next step's Du/Dt starts from, wherever the particles are by then.
+        let readable = fields.medium.occupied.grown(1).intersection(self.lattice.cells().grown(2));
+        fields.evaluate_velocity(readable, true);
         fields.spare.clear();
         fields.spare.occupied = fields.footprint;
         isa.run(gns::DragAndRest { fields, grains, forces: &self.forces });
@@ -278,6 +291,17 @@ impl Fluid {
         }
     }
 
+    /// Empties the deposits' ghost layers, so that summing [`Self::all_deposits`] fills them anew.
+    pub fn clear_ghost_deposits(&mut self) {
+        let cells = self.lattice.cells();
+        for deposit in self.all_deposits() {
+            for cell in deposit.occupied.cells().filter(|&cell| !cells.contains(cell)) {
+                deposit.field[cell] = [0.0; 4];
+            }
+            deposit.occupied = deposit.occupied.intersection(cells);
+        }
+    }
+
     /// Every deposit that outlasts a step.
     pub fn all_deposits(&mut self) -> impl Iterator<Item = &mut Deposit> {
         let Fields { medium, auxiliary, spare, .. } = &mut self.fields;
@@ -343,9 +367,9 @@ impl Kernel for Locate<'_> {
 
     #[inline(always)]
     fn run<L: Lanes>(self, _: L) {
-        let Fields { coupling, open, stencils, footprint, .. } = self.fields;
-        let locator =
-            Locator { coupling, space: self.grains.physics().space, open, range: self.range };
+        let Fields { coupling, open, shares, stencils, footprint, .. } = self.fields;
+        let (space, shares) = (self.grains.physics().space, shares.as_ref());
+        let locator = Locator { coupling, space, open, shares, range: self.range };
         let (mut min, mut max) = ([i32::MAX - 2; 3], [i32::MIN + 2; 3]);
         stencils.clear();
         for motion in self.grains.motion() {
@@ -372,6 +396,8 @@ impl Kernel for DepositParticles<'_> {
     fn run<L: Lanes>(self, lanes: L) {
         let Self { fields, grains, ends_step } = self;
         let (coupling, scale) = (&*fields.coupling, fields.scale);
+        let stored_velocity =
+            if coupling.is_gns() { &fields.revised_velocity } else { &fields.velocity };
         for (index, stencil) in fields.stencils.iter().enumerate() {
             let diameter = 2.0 * grains.motion()[index].radius();
             let force = if coupling.is_gns() {
@@ -389,7 +415,7 @@ impl Kernel for DepositParticles<'_> {
             let memory = Memory::of(grains, index);
             if ends_step && memory.primed != 0.0 {
                 memory.fluid_velocity_before =
-                    vector_at(&stencil.interpolate(lanes, &fields.velocity), 0);
+                    vector_at(&stencil.interpolate(lanes, stored_velocity), 0);
             }
         }
     }

@@ -7,6 +7,7 @@ use grid::{Cell, CellBox, Field};
 use lanes::{Lanes, Quad, Vector};
 
 use crate::Coupling;
+use crate::shares::EVEN;
 
 /// Numbers in three cells of the widest field.
 const LONGEST_ROW: usize = 36;
@@ -28,6 +29,8 @@ pub(crate) struct Stencil {
     first: u32,
     /// The cells that take their weight.
     open: u32,
+    /// Beside a solid, a further factor on each cell's weight.
+    shares: Option<[u8; 27]>,
 }
 
 /// Finds the stencils of one block's particles.
@@ -36,6 +39,8 @@ pub(crate) struct Locator<'a> {
     pub space: Space,
     /// Which neighbours of each cell have fluid.
     pub open: &'a Field<u32>,
+    /// Each cell's share beside solids, over the same cells as `open`.
+    pub shares: Option<&'a Field<u8>>,
     /// The cells that a particle of this block can be in.
     pub range: CellBox,
 }
@@ -62,8 +67,9 @@ impl Locator<'_> {
                 (inside + image * cells).clamp(self.range.min[axis], self.range.max[axis] - 1);
         }
         let first = self.open.offset([cell[0] - 1, cell[1] - 1, cell[2] - 1]) as u32;
-        let mut stencil = Stencil { weights, first, open: self.open[cell] };
-        if stencil.open != ALL_OPEN || beyond_faces {
+        let shares = self.shares.and_then(|shares| uneven_shares(shares, first as usize));
+        let mut stencil = Stencil { weights, first, open: self.open[cell], shares };
+        if stencil.open != ALL_OPEN || beyond_faces || shares.is_some() {
             stencil.rescale_to_open_cells();
         }
         (stencil, cell)
@@ -83,9 +89,19 @@ impl Locator<'_> {
     }
 }
 
+/// The shares of the 27 cells from `first`, unless all are even.
+#[inline(always)]
+fn uneven_shares(field: &Field<u8>, first: usize) -> Option<[u8; 27]> {
+    let ([_, row, plane], mut shares) = (field.strides(), [EVEN; 27]);
+    for (line, shares) in shares.as_chunks_mut::<3>().0.iter_mut().enumerate() {
+        shares.copy_from_slice(&field.values()[first + line / 3 * plane + line % 3 * row..][..3]);
+    }
+    (shares != [EVEN; 27]).then_some(shares)
+}
+
 /// The weights of the cells before, at and after a point that is `offset` from its cell's centre.
 #[inline(always)]
-fn three_point(offset: f64) -> [f64; 3] {
+pub(crate) fn three_point(offset: f64) -> [f64; 3] {
     let root = (1.0 - 3.0 * offset * offset).sqrt();
     let (outer, lean) = ((2.0 - root) * (1.0 / 6.0), 0.5 * offset);
     [outer - lean, 1.0 - 2.0 * outer, outer + lean]
@@ -96,7 +112,8 @@ impl Stencil {
     fn weight(&self, neighbour: usize) -> f64 {
         let [x, y, z] = &self.weights;
         let weight = z[neighbour / 9] * y[neighbour / 3 % 3] * x[neighbour % 3];
-        if self.open >> neighbour & 1 == 1 { weight } else { 0.0 }
+        let share = self.shares.as_ref().map_or(1, |shares| shares[neighbour]);
+        if self.open >> neighbour & 1 == 1 { weight * f64::from(share) } else { 0.0 }
     }
 
     fn rescale_to_open_cells(&mut self) {
@@ -109,7 +126,7 @@ impl Stencil {
     /// The sum of the squared weights: the share of its own deposit that a particle reads back.
     #[inline(always)]
     pub fn self_weight(&self) -> f64 {
-        if self.open != ALL_OPEN {
+        if self.open != ALL_OPEN || self.shares.is_some() {
             return (0..27).map(|neighbour| self.weight(neighbour) * self.weight(neighbour)).sum();
         }
         self.weights.iter().map(|[a, b, c]| a * a + b * b + c * c).product()
@@ -121,6 +138,19 @@ impl Stencil {
         (self.first as usize + z * plane + y * row, self.weights[2][z] * self.weights[1][y])
     }
 
+    /// Visits each cell's place in a field, with its weight. Slower than working by rows, which
+    /// needs weights that are a product over the axes.
+    #[inline(always)]
+    fn for_each_cell(&self, strides: [usize; 3], mut visit: impl FnMut(usize, f64)) {
+        for z in 0..3 {
+            for y in 0..3 {
+                for x in 0..3 {
+                    visit(self.row(strides, y, z).0 + x, self.weight(9 * z + 3 * y + x));
+                }
+            }
+        }
+    }
+
     /// The field at the particle. Cells without fluid must hold zeros.
     #[inline(always)]
     pub fn interpolate<L: Lanes, const N: usize>(
@@ -129,6 +159,15 @@ impl Stencil {
         field: &Field<[f64; N]>,
     ) -> [f64; N] {
         const { assert!(N * 3 <= LONGEST_ROW) };
+        if self.shares.is_some() {
+            let mut sum = [0.0; N];
+            self.for_each_cell(field.strides(), |cell, weight| {
+                for (sum, value) in sum.iter_mut().zip(&field.values()[cell]) {
+                    *sum += weight * value;
+                }
+            });
+            return sum;
+        }
         let (values, strides) = (field.values().as_flattened(), field.strides());
         // The three cells of a row lie side by side, so the vectors run across all their channels.
         let mut sums = [Vector::splat(lanes, 0.0); LONGEST_ROW];
@@ -159,22 +198,32 @@ impl Stencil {
     /// subtracting `rounder`, so the sums are exact and their order cannot matter.
     #[inline(always)]
     pub fn spread(&self, field: &mut Field<Quad>, amount: Quad, rounder: Quad) {
-        let strides = field.strides();
-        let line = self.weights[0].map(|weight| amount.map(|amount| weight * amount));
+        if self.shares.is_some() {
+            return self.for_each_cell(field.strides(), |cell, weight| {
+                for (channel, sum) in field.values_mut()[cell].iter_mut().enumerate() {
+                    *sum += (weight * amount[channel] + rounder[channel]) - rounder[channel];
+                }
+            });
+        }
+        let (strides, mut line) = (field.strides(), [amount; 3]);
+        for x in 0..3 {
+            for channel in 0..4 {
+                line[x][channel] *= self.weights[0][x];
+            }
+        }
+        let values = field.values_mut();
         for z in 0..3 {
             for y in 0..3 {
                 let (first, weight) = self.row(strides, y, z);
-                let (cells, open) =
-                    (&mut field.values_mut()[first..][..3], self.open >> (9 * z + 3 * y));
+                let (cells, open) = (&mut values[first..][..3], self.open >> (9 * z + 3 * y));
                 for x in 0..3 {
-                    if open >> x & 1 == 1 {
-                        let mut cell = cells[x];
-                        for channel in 0..4 {
-                            cell[channel] +=
-                                (weight * line[x][channel] + rounder[channel]) - rounder[channel];
-                        }
-                        cells[x] = cell;
+                    let (weight, mut cell) =
+                        (if open >> x & 1 == 1 { weight } else { 0.0 }, cells[x]);
+                    for channel in 0..4 {
+                        cell[channel] +=
+                            (weight * line[x][channel] + rounder[channel]) - rounder[channel];
                     }
+                    cells[x] = cell;
                 }
             }
         }

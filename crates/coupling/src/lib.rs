@@ -15,6 +15,7 @@ mod lift;
 mod memory;
 mod model;
 mod sample;
+mod shares;
 mod units;
 mod vans;
 

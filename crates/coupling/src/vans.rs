@@ -16,9 +16,13 @@ use crate::fluid::Fields;
 use crate::forces::{Grain, bounded};
 use crate::memory::Memory;
 
-/// The radius, in cells, of the sphere whose Stokes mobility a force spread by the kernel has
-/// (Balboa Usabiaga and others 2012).
-const KERNEL_RADIUS: f64 = 0.91;
+/// The radius, in cells, of the sphere whose Stokes mobility a force spread by the kernel has. The
+/// lattice slips past a concentrated force, the more so the higher its viscosity. Both numbers are
+/// properties of the kernel and the collision; `docs/method.md` says how to measure them.
+#[inline(always)]
+fn kernel_radius(lattice_viscosity: f64) -> f64 {
+    1.0 / (0.843 + 1.015 * lattice_viscosity)
+}
 
 /// Hands each particle its forces for one subcycle.
 pub(crate) struct Forces<'a> {
@@ -120,7 +124,7 @@ fn isolation(solid_fraction: f64) -> f64 {
 /// Advances the flow that the particle's drag induces at its own place, by one step.
 #[inline(always)]
 fn follow_induced_flow(coupling: &Coupling, memory: &mut Memory, slip: DVec3, isolation: f64) {
-    let radius = KERNEL_RADIUS * coupling.units.length;
+    let radius = kernel_radius(coupling.lattice.viscosity) * coupling.units.length;
     let diffusivity = coupling.viscosity / coupling.units.density;
     // Joins Oseen's first correction, 3/8, to the far limit for a Gaussian force, 4/(3π).
     let oseen = 1.0 / (1.0 + 0.4 * radius * (slip + memory.induced).length() / diffusivity);

@@ -109,14 +109,19 @@ impl ContactModel {
             }
         };
 
-        // The first and the last substep of a collision stand for the time that was really spent
-        // in contact. Otherwise the restitution would depend on where in a substep it begins.
+        // The dashpot tapers off over the last two substeps' travel, such that its impulse is that
+        // of the time really spent in contact, wherever in a substep a collision begins and ends.
         let approach = contact.slip.dot(contact.normal);
-        let depth_rate = overlap * self.substep_rate;
-        let partial = approach.mul_add(0.5, approach.gt(0.0).select(depth_rate, -depth_rate));
-        let damped_rate = depth_rate.lt(approach.abs()).select(partial, approach);
+        let (depth_rate, speed) = (overlap * self.substep_rate, approach.abs());
+        let tapered = (depth_rate * 1.5).min(depth_rate.mul_add(-0.5, speed + speed).max(speed));
+        let mut pressing =
+            stiffness.mul_add(overlap, damping * approach.gt(0.0).select(tapered, -tapered));
+        if self.normal == NormalLaw::Hertz {
+            // The velocity is half a substep old. The linear law's constants allow for that.
+            pressing = pressing * reduced_mass / damping.mul_add(0.5 * self.substep, reduced_mass);
+        }
         Pressure {
-            pressing: stiffness.mul_add(overlap, damping * damped_rate),
+            pressing,
             stiffness: stiffness * shear_ratio,
             damping: if self.remembers_shear() { damping * TANGENTIAL_INERTIA } else { damping },
             approach,

@@ -89,6 +89,18 @@ impl ContactModel {
         }
     }
 
+    /// The same normal forces, with no friction of any kind and no cohesion.
+    pub fn without_friction(&self) -> Self {
+        let mut smooth = Self {
+            tangential: TangentialLaw::Viscous,
+            rolls: false,
+            coheres: false,
+            ..self.clone()
+        };
+        smooth.pairs.iter_mut().for_each(|pair| pair.elastic[3] = 0.0);
+        smooth
+    }
+
     #[inline(always)]
     pub(crate) fn pair(&self, a: u64, b: u64) -> &PairConstants {
         &self.pairs[a as usize * self.count + b as usize]

@@ -1,5 +1,7 @@
 //! Contact and lubrication between particles and the surfaces that bound them.
 
+mod faces;
+
 use geometry::{Hint, Solid, Touch};
 use glam::DVec3;
 use lanes::{Lanes, Quad, Triple, Vector};
@@ -55,19 +57,8 @@ impl Surface {
         let range = (self.reach(radius, physics) + leeway) * (1.0 + 1e-9);
         match &self.shape {
             Shape::Plane { normal, offset, .. } => normal.dot(anchor) - offset < range,
-            Shape::Solid(solid) => {
-                // The particle may be wrapped to either side of a periodic face on its way.
-                let mut asked = DVec3::NAN;
-                (0..8).any(|corner: u32| {
-                    let sign = |axis: u32| if corner >> axis & 1 == 0 { -leeway } else { leeway };
-                    let corner = anchor + DVec3::new(sign(0), sign(1), sign(2));
-                    let shift =
-                        ((physics.space.wrap(corner) - corner) / physics.space.size()).round();
-                    let image = anchor + shift * physics.space.size();
-                    std::mem::replace(&mut asked, image) != image
-                        && solid.is_near(image, image, range)
-                })
-            }
+            Shape::Solid(solid) => faces::images(&physics.space, physics.space.wrap(anchor), range)
+                .any(|image| solid.has_surface_near(image, image, range)),
         }
     }
 }
@@ -84,6 +75,8 @@ struct Nearby {
 struct Encounter {
     particle: usize,
     surface: usize,
+    /// The periodic image of the particle's centre that meets the surface.
+    centre: DVec3,
     /// The unit vector toward the surface, and the distance to it.
     toward: Quad,
     /// The surface's velocity, and 1 where it has friction.
@@ -95,10 +88,18 @@ struct Encounter {
     torque: Quad,
 }
 
+impl Encounter {
+    fn touch(&self) -> Touch {
+        Touch { normal: -vector_of(&self.toward), distance: self.toward[3] }
+    }
+}
+
 /// The surfaces near some consecutive particles.
 #[derive(Default)]
 pub(crate) struct SurfaceList {
     nearby: Vec<Nearby>,
+    /// The list before this one, in reverse, whose hints are still good.
+    former: Vec<Nearby>,
     /// By particle and surface.
     pub springs: Vec<(u32, Spring)>,
     encounters: Vec<Encounter>,
@@ -107,15 +108,20 @@ pub(crate) struct SurfaceList {
 
 impl SurfaceList {
     pub fn clear(&mut self) {
-        self.nearby.clear();
+        self.former.clear();
+        self.former.extend(self.nearby.drain(..).rev());
     }
 
     /// Lists the surfaces near the next particle.
     pub fn push(&mut self, particle: usize, anchor: &Quad, radius: f64, physics: &Physics) {
         for (index, surface) in physics.surfaces.iter().enumerate() {
             if surface.is_near(vector_of(anchor), anchor[3], radius, physics) {
-                let hint = matches!(surface.shape, Shape::Solid(_)).then(Box::default);
-                self.nearby.push(Nearby { particle: particle as u32, surface: index as u32, hint });
+                let key = (particle as u32, index as u32);
+                let mut hint = None;
+                while let Some(old) = self.former.pop_if(|old| (old.particle, old.surface) <= key) {
+                    hint = old.hint;
+                }
+                self.nearby.push(Nearby { particle: key.0, surface: key.1, hint });
             }
         }
     }
@@ -133,40 +139,51 @@ impl SurfaceList {
             let key_of = |(particle, spring): &(u32, Spring)| (*particle, spring.partner);
             springs = &springs[springs.iter().take_while(|held| key_of(held) < key).count()..];
 
-            let mut meet = |Touch { normal, distance }: Touch, velocity: DVec3| {
+            let meeting = |Touch { normal, distance }: Touch, centre: DVec3, velocity: DVec3| {
                 let spring = springs
                     .iter()
                     .take_while(|held| key_of(held) == key)
                     .find(|(_, spring)| spring.normal.dot(normal) > SAME_CONTACT)
                     .map_or_else(Spring::default, |&(_, spring)| spring);
-                self.encounters.push(Encounter {
+                Encounter {
                     particle: nearby.particle as usize,
                     surface: nearby.surface as usize,
+                    centre,
                     toward: quad_of(-normal, distance),
                     velocity: quad_of(velocity, f64::from(surface.grips)),
                     shear: quad_of(spring.shear, f64::from(surface.lubricated)),
                     roll: quad_of(spring.roll, 0.0),
                     force: [0.0; 4],
                     torque: [0.0; 4],
-                });
+                }
             };
             match (&surface.shape, &mut nearby.hint) {
                 (&Shape::Plane { normal, offset, velocity }, _) => {
-                    let distance = normal.dot(centre) - offset;
-                    if distance < reach {
-                        meet(Touch { normal, distance }, velocity);
+                    let touch = Touch { normal, distance: normal.dot(centre) - offset };
+                    let mut earlier = (self.encounters.iter().rev())
+                        .take_while(|earlier| earlier.particle == nearby.particle as usize);
+                    if touch.distance < reach
+                        && !earlier
+                            .any(|other| faces::coincide(&physics.space, other.touch(), touch))
+                    {
+                        self.encounters.push(meeting(touch, centre, velocity));
                     }
                 }
                 (Shape::Solid(solid), hint) => {
-                    solid.touches_with_hint(
-                        centre,
-                        reach,
-                        hint.get_or_insert_default(),
-                        &mut self.touches,
-                    );
-                    for &touch in &self.touches {
-                        let point = centre - touch.distance * touch.normal;
-                        meet(touch, solid.surface_velocity(point, touch.normal));
+                    for image in faces::images(&physics.space, centre, reach) {
+                        if image == centre {
+                            let hint = hint.get_or_insert_default();
+                            solid.touches_with_hint(centre, reach, hint, &mut self.touches);
+                        } else {
+                            solid.touches(image, reach, &mut self.touches);
+                        }
+                        for &touch in &self.touches {
+                            if faces::acts(physics, solid, [centre, image], touch) {
+                                let point = image - touch.distance * touch.normal;
+                                let velocity = solid.surface_velocity(point, touch.normal);
+                                self.encounters.push(meeting(touch, image, velocity));
+                            }
+                        }
                     }
                 }
             }
@@ -210,7 +227,7 @@ impl SurfaceList {
             }
             if let Some(pivot) = physics.surfaces[encounter.surface].pivot {
                 let force = -vector_of(&encounter.force);
-                let arm = physics.space.wrap(motion.position()) - pivot;
+                let arm = encounter.centre - pivot;
                 let torque = arm.cross(force) - vector_of(&encounter.torque);
                 let terms = force.to_array().into_iter().chain(torque.to_array());
                 for (sum, term) in tally.load_on(encounter.surface).iter_mut().zip(terms) {

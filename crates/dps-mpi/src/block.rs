@@ -7,12 +7,15 @@ use grid::CellBox;
 use parallel::{Link, halo};
 use xxhash_rust::xxh3::xxh3_128;
 
+use crate::feed::Queues;
+
 /// A part of the domain, with all that is in it.
 pub(crate) struct Block {
     pub cells: CellBox,
     pub grains: Grains,
     /// `None` in a dry run.
     pub fluid: Option<Fluid>,
+    pub queues: Queues,
     /// Whether the fluid's kernel weights are those of the particles as they are now.
     located: bool,
 }
@@ -25,7 +28,7 @@ impl AsMut<Grains> for Block {
 
 impl Block {
     pub fn new(cells: CellBox, grains: Grains, fluid: Option<Fluid>) -> Self {
-        Self { cells, grains, fluid, located: false }
+        Self { cells, grains, fluid, queues: Queues::default(), located: false }
     }
 
     /// Notes that particles have moved, come or gone.
@@ -59,6 +62,7 @@ impl Block {
             encode(particle, springs, &mut words);
             add(&mut words);
         });
+        self.queues.records().for_each(|mut record| add(&mut record));
         if let Some(fluid) = &self.fluid {
             for cell in self.cells.cells() {
                 words.clear();

@@ -9,6 +9,7 @@ use storage::{Checkpoint, CheckpointWriter};
 
 use crate::Error;
 use crate::block::{decode, encode};
+use crate::feed::Queues;
 use crate::output::{Ledger, Output};
 use crate::setup::Model;
 use crate::setup::partition::Partition;
@@ -19,12 +20,15 @@ const RUN: &str = "run";
 const LEDGER: &str = "ledger";
 const CELLS: &str = "cells";
 const PARTICLES: &str = "particles";
+const FEEDS: &str = "feeds";
 
 /// The state that belongs to no cell or particle.
 #[derive(Serialize, Deserialize)]
 struct Run {
     step: u64,
     body_force: [f64; 3],
+    #[serde(default)]
+    first_fed_id: u64,
 }
 
 /// Collective.
@@ -39,7 +43,8 @@ pub(crate) fn write(
     let boxes = partition.own_cells(world);
     let mut writer = CheckpointWriter::new(partition.layout.cells(), &boxes);
     writer.text(CASE, &simulation.model.case.to_toml());
-    writer.text(RUN, &to_json(&Run { step: simulation.step, body_force }));
+    let first_fed_id = simulation.supply.first_id;
+    writer.text(RUN, &to_json(&Run { step: simulation.step, body_force, first_fed_id }));
     writer.text(LEDGER, &ledger);
     if coupling.is_some() {
         writer.field(CELLS, STATE_CHANNELS, |index, values| {
@@ -55,6 +60,14 @@ pub(crate) fn write(
             sink.push(partition.cell_at(particle.position), &words);
         });
     });
+    let feeders = &simulation.model.feeders;
+    if !feeders.is_empty() {
+        writer.records(FEEDS, |index, sink| {
+            for record in blocks[index].queues.records() {
+                sink.push(Queues::home_of(record, feeders, partition), &record);
+            }
+        });
+    }
     Ok(writer.write(world.communicator(), output.path())?)
 }
 
@@ -133,6 +146,13 @@ impl<'a> Stored<'a> {
             run.body_force.into(),
         );
         simulation.step = run.step;
+        simulation.supply.first_id = run.first_fed_id;
+        let Simulation { blocks, model: Model { feeders, .. }, .. } = &mut simulation;
+        if !feeders.is_empty() {
+            self.file.records(FEEDS, &boxes, |index, _, record| {
+                Ok(blocks[index].queues.restore(record, feeders).ok_or("it names no site")?)
+            })?;
+        }
         if simulation.coupling.is_some() {
             self.file.field(CELLS, STATE_CHANNELS, &boxes, |index, values| {
                 let block = &mut simulation.blocks[index];

@@ -23,6 +23,7 @@ mod block;
 mod check;
 mod checkpoint;
 mod error;
+mod feed;
 mod interrupt;
 mod machine;
 mod options;

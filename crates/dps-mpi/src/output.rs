@@ -103,7 +103,8 @@ impl Output {
             surface_loads: bytemuck::cast_slice(&std::mem::take(surface_loads)).to_vec(),
         };
         let steps = simulation.step - last_row.replace(simulation.step).unwrap_or(0);
-        let mut row = series::row(world, simulation, &tally, *removed);
+        let fed = simulation.count_fed(world);
+        let mut row = series::row(world, simulation, &tally, (fed, *removed));
         riverbed::extend(&mut row, world, simulation);
         loads::extend(&mut row, world, simulation, tally, steps);
 

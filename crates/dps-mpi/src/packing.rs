@@ -74,16 +74,9 @@ pub(crate) fn populate(
 
     first = relax::relax(site, first, |group| is_scattered(group) && !waits(group))?;
     if has_bed {
-        settle::settle(site, std::mem::take(&mut first), blocks);
-        for (loose, grains) in
-            loose.iter_mut().zip(&*blocks).filter(|_| model.case.particles.iter().any(waits))
-        {
-            loose.extend((0..grains.len()).map(|index| grains.particle(index)));
-        }
-        first = relax::relax(site, loose, waits)?;
-        first.iter_mut().for_each(|particles| {
-            particles.retain(|particle| waits(site.group_of(&particle.traits)))
-        });
+        first = settle::settle(site, first);
+        first.iter_mut().zip(loose).for_each(|(particles, loose)| particles.extend(loose));
+        first = relax::relax(site, first, waits)?;
     }
     for (grains, particles) in blocks.iter_mut().zip(first) {
         grains.insert(particles.into_iter().map(|particle| (particle, [].as_slice())));

@@ -24,10 +24,10 @@ use crate::{Error, Options, Status, Summary};
 /// rank, so turn logging on for the root only.
 pub fn run(world: &World, case: &Path, options: &Options) -> Result<Summary, Error> {
     let began = Instant::now();
+    let mut interrupts = Interrupts::new(world, began);
     let (mut simulation, mut output) = prepare(world, case, options)?;
     output.write_text(world, "case.toml", || simulation.model.case.to_toml())?;
-    let (mut interrupts, mut progress) =
-        (Interrupts::new(world, began), Progress::new(&simulation));
+    let mut progress = Progress::new(&simulation);
     let (mut last_row, resumed_at) = (Vec::new(), options.resume.then_some(simulation.step));
 
     let (status, fault) = loop {
@@ -53,6 +53,9 @@ pub fn run(world: &World, case: &Path, options: &Options) -> Result<Summary, Err
             }
             if is_last || verdict.pause {
                 break (if is_last { Status::Finished } else { Status::Paused }, None);
+            }
+            if row_is_due {
+                simulation.rebalance(world);
             }
             simulation.lap(Work::Output);
         }

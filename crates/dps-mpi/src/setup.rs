@@ -9,12 +9,13 @@ pub(crate) mod solids;
 
 use std::sync::Arc;
 
-use case_file::{Case, Loaded, Placement, Scales};
+use case_file::{Case, Loaded, Scales};
 use coupling::Coupling;
 use dem_core::Physics;
 use glam::DVec3;
 use lanes::Isa;
 
+use crate::feed::Feeder;
 use crate::{Error, Options};
 
 /// All that is fixed for the length of a run, the same on every rank.
@@ -23,24 +24,19 @@ pub(crate) struct Model {
     pub scales: Scales,
     pub solids: Vec<geometry::Solid>,
     pub physics: Arc<Physics>,
+    pub feeders: Vec<Feeder>,
     /// The custom closures of [`Options`].
     closures: Options,
 }
 
 impl Model {
     pub fn new(Loaded { case, scales, .. }: Loaded, options: &Options) -> Result<Self, Error> {
-        if let Some(group) =
-            case.particles.iter().position(|group| matches!(group.placement, Placement::Feed(_)))
-        {
-            return Err(Error::Input(format!(
-                "`particles.{group}.feed` is not supported yet; place the particles at the start"
-            )));
-        }
         inflow::check(&case)?;
         let isa = Isa::from_env().map_err(|error| Error::Input(error.to_string()))?;
         let solids = solids::build(&case)?;
         let physics = Arc::new(particles::physics(&case, &scales, &solids, isa));
-        Ok(Self { case, scales, solids, physics, closures: options.clone() })
+        let feeders = Feeder::all(&case, &physics)?;
+        Ok(Self { case, scales, solids, physics, feeders, closures: options.clone() })
     }
 
     /// `None` in a dry run. `body_force` is the case's, or the one that balances the particles.

@@ -1,5 +1,6 @@
 //! One rank's part of the state, and the step that advances it.
 
+mod balance;
 mod fault;
 mod start;
 
@@ -11,6 +12,7 @@ use glam::DVec3;
 use parallel::{Phase, for_each_block, halo};
 
 use crate::block::{Block, receive_deposits, send_deposits};
+use crate::feed::Supply;
 use crate::output::tracks::Tracks;
 use crate::setup::Model;
 use crate::setup::partition::Partition;
@@ -29,6 +31,7 @@ pub(crate) struct Simulation {
     pub step: u64,
     /// Particles that have left this rank's blocks through an outflow or a sink.
     pub removed: u64,
+    pub supply: Supply,
     pub tracks: Tracks,
     pub timers: Timers,
 }
@@ -46,6 +49,9 @@ impl Simulation {
             }
             self.apply_forces(first);
             self.move_particles(subcycle);
+            if last {
+                self.feed();
+            }
             if is_gns || last {
                 self.deposit_particles(last);
             }

@@ -171,6 +171,11 @@ impl Solid {
         self.surface_is_near(region, margin) || self.contains(region.centre())
     }
 
+    /// Like [`is_near`](Self::is_near), but for the surface alone, which takes much less time.
+    pub fn has_surface_near(&self, min: DVec3, max: DVec3, margin: f64) -> bool {
+        self.surface_is_near(Bounds { min, max }, margin)
+    }
+
     pub(crate) fn surface_is_near(&self, region: Bounds, margin: f64) -> bool {
         let margin = margin + 1e-12 * region.magnitude();
         let radius = 0.5 * region.size().length() + margin;

@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use grid::{Cell, CellBox};
 
+use crate::balance::{even_starts, heaviest};
 use crate::curve::hilbert_distance;
 
 /// A grid of blocks. Blocks are numbered along Hilbert's curve, and each rank owns a stretch of it.
@@ -109,6 +110,22 @@ impl Layout {
             }
         };
         around.cells().filter(|&place| place != home).map(link).collect()
+    }
+
+    /// The busiest rank's work over the mean, given each block's.
+    pub fn imbalance(&self, weights: &[u64]) -> f64 {
+        (heaviest(weights, &self.starts) * (self.starts.len() as u64 - 1)) as f64
+            / weights.iter().sum::<u64>() as f64
+    }
+
+    /// Deals the blocks anew by their work, if that relieves the busiest rank by a twentieth.
+    pub fn rebalance(&mut self, weights: &[u64]) -> bool {
+        let starts = even_starts(weights, self.starts.len() - 1);
+        let is_worth_it = 20 * heaviest(weights, &starts) < 19 * heaviest(weights, &self.starts);
+        if is_worth_it {
+            self.starts = starts;
+        }
+        is_worth_it
     }
 
     /// The most hops between neighbours that news needs to reach every rank.

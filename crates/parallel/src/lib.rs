@@ -4,6 +4,7 @@
 //! An [`Exchange`] carries one message to each neighbouring rank in each round, and [`halo`] packs
 //! fields into those messages. A [`World`] has the collective calls, which only outputs use.
 
+mod balance;
 mod curve;
 mod exchange;
 pub mod halo;

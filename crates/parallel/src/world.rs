@@ -5,7 +5,7 @@ use mpi::collective::SystemOperation;
 use mpi::datatype::PartitionMut;
 use mpi::environment::Universe;
 use mpi::topology::SimpleCommunicator;
-use mpi::traits::{Communicator, CommunicatorCollectives, Equivalence, Root};
+use mpi::traits::{Communicator, CommunicatorCollectives, Destination, Equivalence, Root, Source};
 
 /// The ranks of a run. Without a launcher there is one.
 pub struct World {
@@ -90,6 +90,22 @@ impl World {
             add(&mut totals[place % values.len()], value);
         }
         totals
+    }
+
+    /// Sends each of `parcels` to its rank, and receives one from each of `senders`, in order.
+    pub fn hand_over(&self, parcels: &[(usize, Vec<u64>)], senders: &[usize]) -> Vec<Vec<u64>> {
+        const TAG: i32 = 100;
+        let process = |rank: usize| self.communicator.process_at_rank(rank as i32);
+        mpi::request::scope(|scope| {
+            let sends: Vec<_> = parcels
+                .iter()
+                .map(|(rank, words)| process(*rank).immediate_send_with_tag(scope, &words[..], TAG))
+                .collect();
+            let arrivals =
+                senders.iter().map(|&rank| process(rank).receive_vec_with_tag(TAG).0).collect();
+            sends.into_iter().for_each(|send| send.wait_without_status());
+            arrivals
+        })
     }
 
     /// The text with the least `precedence` among the ranks that have one, on every rank.

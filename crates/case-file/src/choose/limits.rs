@@ -137,9 +137,13 @@ pub(super) fn shortest_contact(case: &Case, expected: &Expectation) -> Option<f6
 
 pub(super) fn on_substep(case: &Case, expected: &Expectation) -> Vec<Limit> {
     let Some(duration) = shortest_contact(case, expected) else { return Vec::new() };
+    // A strong dashpot needs more of them to return its restitution within 1%.
+    let restitutions =
+        case.materials_in_use().into_iter().map(|material| case.materials[material].restitution);
+    let damping = -libm::log(restitutions.fold(1.0, f64::min).max(0.05));
     let in_contact = match case.contact.law {
-        ContactLaw::Linear => SUBSTEPS_IN_LINEAR_CONTACT,
-        ContactLaw::Hertz => SUBSTEPS_IN_HERTZ_CONTACT,
+        ContactLaw::Linear => SUBSTEPS_IN_LINEAR_CONTACT.max((32.0 * damping).ceil()),
+        ContactLaw::Hertz => SUBSTEPS_IN_HERTZ_CONTACT.max((50.0 * damping).ceil()),
     };
     let speed = expected.impact_speed;
     let lubricant = case.fluid.as_ref().filter(|_| case.model.lubrication_cutoff > 0.0);

@@ -83,11 +83,16 @@ fn slab_sums(simulation: &Simulation, profile: &Profile) -> Vec<[ExactSum; SUMS]
         sums[slab][first..].iter_mut().zip(values).for_each(|(sum, &value)| *sum += value);
     };
 
+    let case = &simulation.model.case;
+    let period = DVec3::AXES[axis] * case.domain.size[axis];
+    let shifts = &[DVec3::ZERO, period, -period][..if case.periodic()[axis] { 3 } else { 1 }];
+
     for block in &simulation.blocks {
         for particle in (0..block.grains.len()).map(|index| block.grains.particle(index)) {
             let radius = 0.5 * particle.diameter;
             let below = |level: f64| PI * level * (radius * radius - level * level / 3.0);
-            for (slab, [from, to]) in slabs(particle.position, radius) {
+            let images = shifts.iter().map(|&shift| particle.position + shift);
+            for (slab, [from, to]) in images.flat_map(|image| slabs(image, radius)) {
                 let volume = below(to) - below(from);
                 let [u, v, w] = (volume * particle.velocity).into();
                 add(slab, SOLID, &[volume, u, v, w]);

@@ -41,7 +41,12 @@ struct Sums {
     momentum: VectorSum,
 }
 
-pub(super) fn row(world: &World, simulation: &Simulation, tally: &Tally, removed: u64) -> Row {
+pub(super) fn row(
+    world: &World,
+    simulation: &Simulation,
+    tally: &Tally,
+    (fed, removed): (Option<u64>, u64),
+) -> Row {
     let mut sums = Sums::default();
     for block in &simulation.blocks {
         sums.particles += block.grains.len() as u64;
@@ -96,7 +101,9 @@ pub(super) fn row(world: &World, simulation: &Simulation, tally: &Tally, removed
     );
 
     let case = &simulation.model.case;
-    if !case.sinks.is_empty()
+    row.extend(fed.map(|fed| named(("fed", fed as f64))));
+    if fed.is_some()
+        || !case.sinks.is_empty()
         || case.boundary.iter().any(|face| matches!(face.kind, FaceKind::Outflow { .. }))
     {
         row.push(named(("removed", removed as f64)));

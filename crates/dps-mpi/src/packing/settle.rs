@@ -1,7 +1,8 @@
-//! Letting a bed come to rest before time zero, under the run's own contact law.
+//! Letting a bed come to rest before time zero, under the run's own normal contact law.
 //!
 //! It first falls under a gravity strong enough to take few substeps, which is then eased down to
-//! the real, buoyant one while a drag damps the bed's slowest vibration.
+//! the real, buoyant one while a drag damps the bed's slowest vibration. There is no
+//! friction meanwhile, because friction would lock in the stress of the strong gravity.
 
 use std::f64::consts::PI;
 
@@ -18,10 +19,10 @@ use crate::swarm::Swarm;
 const SQUEEZE: f64 = 0.01;
 
 /// At rest, the root-mean-square speed is below this share of sqrt(g·d).
-const REST: f64 = 2e-3;
+const REST: f64 = 0.01;
 
-/// Settles the groups that ask for it, and puts all of `population` into `blocks`. Collective.
-pub(super) fn settle(site: Site<'_>, mut population: Population, blocks: &mut [Grains]) {
+/// Settles the groups that ask for it. Collective.
+pub(super) fn settle(site: Site<'_>, mut population: Population) -> Population {
     let (case, real) = (&site.model.case, &*site.model.physics);
     let settles = |particle: &Particle| site.group_of(&particle.traits).packing == Packing::Settled;
     // The others wait as obstacles, with their motion in their cargo.
@@ -36,6 +37,7 @@ pub(super) fn settle(site: Site<'_>, mut population: Population, blocks: &mut [G
 
     let (substep, smallest) = (real.substep(), real.diameters[0]);
     let physics = Physics {
+        contact: real.contact.without_friction(),
         lubrication: None,
         surfaces: real.surfaces.iter().map(standing_still).collect(),
         max_stray: 0.6 * smallest,
@@ -75,27 +77,23 @@ pub(super) fn settle(site: Site<'_>, mut population: Population, blocks: &mut [G
         }
         if (0..30).all(|_| bed.run(spell, 1.0, damping) > slow(1.0, REST)) {
             log::warn!(
-                "the bed has not quite come to rest, and starts as it is; give its region a floor, or more friction"
+                "the bed has not quite come to rest, and starts as it is; check that it has a floor to rest on"
             );
         }
     }
 
     bed.swarm.send_home(&mut bed.blocks);
-    for (grains, settled) in blocks.iter_mut().zip(bed.blocks) {
-        let (mut particles, mut springs) = (Vec::with_capacity(settled.len()), Vec::new());
-        settled.for_each_state(|particle, own| {
-            let (mut particle, fixed) = (*particle, site.group_of(&particle.traits).fixed);
-            let cargo = std::mem::take(&mut particle.traits.cargo);
-            (particle.velocity, particle.angular_velocity) =
-                (DVec3::from_slice(&cargo), DVec3::from_slice(&cargo[3..]));
-            particle.traits.fixed = fixed.into();
-            let first = springs.len();
-            springs.extend(own.iter().filter(|_| !fixed));
-            particles.push((particle, first..springs.len()));
-        });
-        drop(settled);
-        grains.insert(particles.into_iter().map(|(particle, own)| (particle, &springs[own])));
-    }
+    let woken = |mut particle: Particle| {
+        let cargo = std::mem::take(&mut particle.traits.cargo);
+        (particle.velocity, particle.angular_velocity) =
+            (DVec3::from_slice(&cargo), DVec3::from_slice(&cargo[3..]));
+        particle.traits.fixed = site.group_of(&particle.traits).fixed.into();
+        particle
+    };
+    bed.blocks
+        .into_iter()
+        .map(|grains| (0..grains.len()).map(|index| woken(grains.particle(index))).collect())
+        .collect()
 }
 
 struct Bed<'a> {
@@ -115,10 +113,8 @@ impl Bed<'_> {
             for index in 0..grains.len() {
                 let particle = grains.particle(index);
                 let force = gravity * (particle.mass() - fluid_density * particle.volume());
-                let (drag, spin_drag) =
-                    (damping * particle.mass(), damping * particle.moment_of_inertia());
-                grains
-                    .set_forcing(index, &Forcing { force, drag, spin_drag, ..Forcing::default() });
+                let drag = damping * particle.mass();
+                grains.set_forcing(index, &Forcing { force, drag, ..Forcing::default() });
             }
         });
         for _ in 0..substeps {

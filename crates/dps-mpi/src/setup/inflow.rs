@@ -45,13 +45,17 @@ pub(super) fn profile(
     let in_face = move |point: [f64; 3]| DVec2::from(across.map(|axis| point[axis]));
     let parabolic = inflow.profile == InflowProfile::Parabolic;
     // A whole face is flat toward a side that has no friction.
-    let curved = across.map(|axis| {
-        let is_wall =
-            |side: usize| matches!(case.boundary[2 * axis + side].kind, FaceKind::Wall { .. });
-        parabolic && (inflow.patch.is_some() || is_wall(0) || is_wall(1))
+    let walls = across.map(|axis| {
+        [0, 1].map(|side| matches!(case.boundary[2 * axis + side].kind, FaceKind::Wall { .. }))
     });
+    let curved = walls.map(|walls| parabolic && (inflow.patch.is_some() || walls.contains(&true)));
     let (min, max, round) = match inflow.patch {
-        None => (DVec2::ZERO, in_face(case.domain.size), false),
+        None => {
+            // With one wall only, the face holds half of a parabola, as an open channel does.
+            let size = in_face(case.domain.size);
+            let is_open = |side: usize| DVec2::from(walls.map(|walls| f64::from(!walls[side])));
+            (-size * is_open(0), size + size * is_open(1), false)
+        }
         Some(Patch::Rectangle { min, max }) => (in_face(min), in_face(max), false),
         Some(Patch::Disc { center, radius }) => {
             (in_face(center) - radius, in_face(center) + radius, true)

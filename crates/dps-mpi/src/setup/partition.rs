@@ -3,7 +3,7 @@
 use std::array::from_fn;
 use std::sync::Arc;
 
-use case_file::Case;
+use case_file::{Case, Group};
 use coupling::GHOST_LAYERS;
 use dem_core::{Bounds, Grains, Neighbour, Physics, Space};
 use glam::DVec3;
@@ -18,6 +18,9 @@ const PARTICLES_PER_BLOCK: u64 = 400_000;
 
 /// Below this many particles for each thread, a rank's threads share one block.
 const PARTICLES_PER_THREAD: u64 = 1_000;
+
+/// Blocks for each thread where the work is uneven.
+const BLOCKS_TO_TRADE: usize = 4;
 
 /// The division of a case into blocks. Without a fluid, cells are about one particle wide.
 #[derive(Clone)]
@@ -48,7 +51,7 @@ impl Partition {
         })
     }
 
-    fn cell_size(&self) -> DVec3 {
+    pub fn cell_size(&self) -> DVec3 {
         self.space.size() / DVec3::from(self.layout.cells().map(|count| count as f64))
     }
 
@@ -143,7 +146,20 @@ fn chosen(
     } else {
         ranks
     };
-    let blocks = workers * particles.div_ceil(PARTICLES_PER_BLOCK * workers as u64).max(1) as usize;
+    // Columns have equal work only if every group spans the plan; otherwise blocks must be traded.
+    let spans_plan = |group: &Group| {
+        (0..3).all(|axis| {
+            layered == Some(axis) || group.region.size()[axis] == case.domain.size[axis]
+        })
+    };
+    let is_even = case.solids.is_empty() && case.particles.iter().all(spans_plan);
+    let trades = case.parallel.balance
+        && ranks > 1
+        && !is_even
+        && particles >= PARTICLES_PER_THREAD * (BLOCKS_TO_TRADE * workers) as u64;
+    let least = if trades { BLOCKS_TO_TRADE } else { 1 };
+    let blocks =
+        workers * least.max(particles.div_ceil(PARTICLES_PER_BLOCK * workers as u64) as usize);
     [blocks, ranks].into_iter().find_map(|blocks| choose_block_counts(cells, blocks, 2.0, layered)).ok_or_else(|| {
         Error::Input(format!(
             "there are more ranks ({ranks}) than blocks that {} × {} × {} cells can be cut into; use fewer ranks",

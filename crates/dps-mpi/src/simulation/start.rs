@@ -1,7 +1,9 @@
 //! The state at time zero, and the frame that a stored state is put into.
 
+use std::sync::Arc;
+
 use case_file::BodyForce;
-use coupling::Fluid;
+use coupling::{Coupling, Fluid};
 use dem_core::Grains;
 use glam::DVec3;
 use lanes::ExactSum;
@@ -9,6 +11,7 @@ use parallel::{Exchange, Phase, World, for_each_block};
 
 use super::Simulation;
 use crate::block::{Block, receive_deposits, send_deposits};
+use crate::feed::{Queues, Supply};
 use crate::output::tracks::Tracks;
 use crate::setup::partition::Partition;
 use crate::setup::solids::OnLattice;
@@ -26,6 +29,9 @@ impl Simulation {
         let body_force = body_force(world, &model, &grains);
         let mut simulation =
             Self::assemble(world, (model, partition), (exchange, grains), body_force);
+        let mut count = [simulation.blocks.iter().map(|block| block.grains.len() as u64).sum()];
+        world.sum(&mut count);
+        simulation.supply.first_id = count[0];
         simulation.deposit_particles(false);
         if let Some(fluid) = &simulation.model.case.fluid {
             let velocity = initial_flow::velocity(&simulation.model.case, &fluid.initial);
@@ -52,13 +58,9 @@ impl Simulation {
             .zip(grains)
             .map(|(cells, grains)| Block::new(cells, grains, None))
             .collect();
-        if let Some(coupling) = &coupling {
-            let solids = (!model.solids.is_empty())
-                .then_some(OnLattice { solids: &model.solids, units: coupling.units });
-            for_each_block(true, &mut blocks, |block| {
-                block.fluid = Some(Fluid::new(coupling.clone(), block.cells, solids.as_ref()));
-            });
-        }
+        for_each_block(true, &mut blocks, |block| {
+            furnish(block, &model, &partition, coupling.as_ref())
+        });
         let tracks = Tracks::new(&model.case.output.track);
         Self {
             model,
@@ -68,6 +70,7 @@ impl Simulation {
             blocks,
             step: 0,
             removed: 0,
+            supply: Supply::default(),
             tracks,
             timers: Timers::start(),
         }
@@ -90,6 +93,24 @@ impl Simulation {
             },
         );
     }
+}
+
+/// Gives a new block its feeding sites and a clear fluid at rest.
+pub(super) fn furnish(
+    block: &mut Block,
+    model: &Model,
+    partition: &Partition,
+    coupling: Option<&Arc<Coupling>>,
+) {
+    block.queues = Queues::new(&model.feeders, partition, block.cells);
+    block.fluid = coupling.map(|coupling| {
+        let solids = OnLattice::of(model, coupling.units);
+        let mut fluid = Fluid::new(Arc::clone(coupling), block.cells, solids.as_ref());
+        if let Some(solids) = solids.filter(|_| !model.case.particles.is_empty()) {
+            fluid.fit_kernel_to(|place| solids.contain(place));
+        }
+        fluid
+    });
 }
 
 /// The case's body force, or the one that carries the moving particles' buoyant weight.

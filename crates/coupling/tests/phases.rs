@@ -1,0 +1,134 @@
+//! The phases of a step on one closed block, which needs no exchange.
+
+use std::sync::Arc;
+
+use coupling::{Coupling, Drag, Fluid, Lift, STATE_CHANNELS, Units};
+use dem_core::*;
+use glam::DVec3;
+use grid::{Cell, CellBox};
+use lanes::Isa;
+use lbm_core::{Crossing, Face, Model, Setup, Solids};
+
+const CELLS: [usize; 3] = [5, 4, 6];
+
+struct NoSolids;
+
+impl Solids for NoSolids {
+    fn is_solid(&self, _: Cell) -> bool {
+        false
+    }
+
+    fn crossing(&self, _: Cell, _: [i32; 3]) -> Option<Crossing> {
+        None
+    }
+}
+
+/// Beads in every corner, along the edges and faces and inside, thrown through a fluid at rest.
+fn beads(isa: Isa, size: DVec3, added_density: f64) -> Grains {
+    let material = Material {
+        duration: 20.0,
+        youngs_modulus: f64::NAN,
+        poisson_ratio: 0.3,
+        restitution: 0.9,
+        friction: 0.0,
+        rolling_friction: 0.0,
+        cohesion: 0.0,
+    };
+    let physics = Physics {
+        isa,
+        space: Space::new(size, [false; 3]),
+        contact: ContactModel::new(NormalLaw::Linear, TangentialLaw::Viscous, &[material], 1.0),
+        lubrication: None,
+        surfaces: Vec::new(),
+        gravity: DVec3::ZERO,
+        added_density,
+        diameters: [0.3, 0.3],
+        max_stray: 0.5,
+        speed_limit: None,
+    };
+    let mut grains = Grains::new(Arc::new(physics), Bounds::EVERYWHERE, &[]);
+    grains.insert((0..).zip(CellBox::from_size([4; 3]).cells()).map(|(id, site)| {
+        let position = 0.2 + DVec3::from(site.map(f64::from)) / 3.0 * (size - 0.4);
+        let traits = Traits { id, density: 2.5, ..Traits::default() };
+        let velocity = 1e-3 * DVec3::new(1.0, -2.0, 0.1 * id as f64);
+        (
+            Particle { position, velocity, diameter: 0.3, traits, ..Particle::default() },
+            [].as_slice(),
+        )
+    }));
+    grains
+}
+
+/// Every cell's state after some steps, having checked what each step deposits.
+fn run(isa: Isa, model: Model) -> Vec<[f64; STATE_CHANNELS]> {
+    let mut lattice = Setup { model, ..Setup::periodic(CELLS, 0.005) };
+    lattice.faces.fill(Face::Wall { velocity: [0.0; 3] });
+    let coupling = Coupling {
+        isa,
+        units: Units { length: 1.0, time: 1.0, density: 1.0 },
+        lattice,
+        viscosity: 0.005,
+        gravity: DVec3::ZERO,
+        body_force: DVec3::ZERO,
+        subcycle: 1.0,
+        drag: Drag::DiFelice,
+        lift: Lift::Saffman,
+        added_mass: 0.5,
+        self_correction: true,
+        viscous_torque: true,
+        mixed_sizes: None,
+        heaviest_density: 2.5,
+    };
+    let cells = CellBox::from_size(CELLS);
+    let mut grains =
+        beads(isa, CELLS.map(|n| n as f64).into(), if model == Model::Vans { 0.5 } else { 0.0 });
+    let mut fluid = Fluid::new(Arc::new(coupling), cells, None::<&NoSolids>);
+    let momentum = |grains: &Grains| {
+        (0..64).map(|n| grains.particle(n)).map(|p| p.mass() * p.velocity).sum::<DVec3>()
+    };
+    fluid.locate(&grains);
+    fluid.deposit_particles(&mut grains, false);
+    fluid.adopt_deposits();
+    fluid.start(|_| (DVec3::ZERO, 0.0));
+    for step in 0..5 {
+        let before = momentum(&grains);
+        fluid.measure_flow();
+        fluid.evaluate_flow();
+        if model == Model::Gns {
+            fluid.deposit_lift(&mut grains, true);
+        }
+        fluid.apply_forces(&mut grains, true);
+        grains.receive_ghosts(&[]);
+        grains.advance_border(false);
+        fluid.locate(&grains);
+        fluid.deposit_particles(&mut grains, true);
+        fluid.adopt_deposits();
+
+        let (mut volume, mut force) = (0.0, DVec3::ZERO);
+        fluid.sample(cells, true, |_, sample| {
+            volume += sample.unwrap().solid_fraction;
+            force += sample.unwrap().force;
+        });
+        assert!((volume - 64.0 * sphere_volume(0.3)).abs() < 1e-13);
+        // The paper's fluid gets no reaction to the pressure force, which is zero at first.
+        if model == Model::Vans || step == 0 {
+            assert!(
+                force.length() > 1e-4 && force.distance(before - momentum(&grains)) < 1e-14,
+                "{model:?}"
+            );
+        }
+        fluid.collide_and_stream();
+        fluid.lattice_mut().apply_boundaries(1.0);
+    }
+    cells.cells().map(|cell| fluid.state_of(cell)).collect()
+}
+
+#[test]
+fn volume_and_force_are_kept_at_walls_with_the_same_bits_on_every_instruction_set() {
+    for model in [Model::Gns, Model::Vans] {
+        let widest = run(Isa::widest(), model);
+        for isa in Isa::available() {
+            assert!(run(isa, model) == widest, "{} differs in {model:?}", isa.name());
+        }
+    }
+}
