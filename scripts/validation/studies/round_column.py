@@ -1,0 +1,69 @@
+"""A fluidized bed in a round column"""
+
+import h5py
+import numpy as np
+
+from validation import Array, Findings, Lab, Result, Row, Run, new_figure
+
+ORDER = 76
+
+RADIUS, CELL, AXIS = 0.01, 0.002, 0.012
+BUOYANT_WEIGHT = 1500 * 9.81 * np.pi / 6 * 0.001**3
+AVERAGE_FROM = 0.4
+LAYERS = slice(2, 8)
+
+METHOD = f"""
+Water fluidizes glass beads of 1 mm in a column 20 diameters and 10 cells across. Means are taken
+from {AVERAGE_FROM} s on. The pressure drop is extrapolated from the two lowest cells to the inlet,
+and compared with the bed's buoyant weight over πR². Across the bed, from 4 to 16 mm above the
+inlet, cells at the same distance from the axis are averaged. A wall cell is one whose centre is
+within a cell of the wall. No centre of a bead comes nearer to the wall than its radius, so a real
+bed is a little looser there too.
+"""
+
+
+def _across(result: Result) -> tuple[Array, Array]:
+    """The mean solid fraction and upward superficial velocity in each column of cells."""
+    fractions, fluxes = [], []
+    for path in (result.directory / "snapshots").glob("*.h5"):
+        with h5py.File(path) as snapshot:
+            if snapshot.attrs["time"] >= AVERAGE_FROM:
+                fractions.append(snapshot["fluid/solid_fraction"][LAYERS])
+                fluxes.append((1 - fractions[-1]) * snapshot["fluid/velocity"][LAYERS][..., 2])
+    return np.mean(fractions, axis=(0, 1)), np.mean(fluxes, axis=(0, 1))
+
+
+def study(lab: Lab) -> Findings:
+    run = Run("validation/round-column.toml", {"output.snapshot_interval": 0.025})
+    (result,) = lab.run({"column": run}).values()
+    profile = result.table("profiles/height.csv")
+    pressure, count = profile["pressure"], result.summary["particles"]
+    drop = 1.5 * pressure[0] - 0.5 * pressure[1] - pressure[-1]
+    weight = count * BUOYANT_WEIGHT / (np.pi * RADIUS**2)
+
+    fraction, flux = _across(result)
+    distance = np.hypot(*((np.indices(flux.shape) + 0.5) * CELL - AXIS)).round(9)
+    radii = np.unique(distance[distance < RADIUS])
+    fractions, fluxes = (
+        np.array([field[distance == radius].mean() for radius in radii])
+        / field[distance < RADIUS].mean()
+        for field in (fraction, flux)
+    )
+    wall = radii > RADIUS - CELL
+    lost = result.final("fluid/solid_fraction").sum() * CELL**3 / (count * np.pi / 6 * 1e-9) - 1
+    rows = [
+        Row.relative("Pressure drop, Pa", drop, weight, 0.03),
+        Row.between("Greatest flux of a wall cell, over the mean", fluxes[wall].max(), high=1.3),
+        Row.relative("Least solid fraction of one, over the mean", fractions[wall].min(), 1, 0.15),
+        Row.relative("Greatest, over the mean", fractions[wall].max(), 1, 0.15),
+        Row.absolute("Deposited volume over the beads', less one", lost, 0, 1e-9),
+    ]
+
+    figure, (along, across) = new_figure(2)
+    along.plot(1e3 * profile["position"], pressure - pressure[-1], "o-")
+    along.axhline(weight, color="k", linewidth=1, label="buoyant weight per area")
+    along.set(xlabel="height, mm", ylabel="pressure, Pa")
+    across.plot(radii / RADIUS, fractions, "o-", label="solid fraction")
+    across.plot(radii / RADIUS, fluxes, "s-", label="superficial velocity")
+    across.set(xlabel="r / R", ylabel="over the mean", xlim=(0, 1), ylim=(0, 2))
+    return Findings(METHOD, f"12 × 12 × 24 cells, {count} particles", rows, figure)
