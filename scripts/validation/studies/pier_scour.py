@@ -48,7 +48,7 @@ def study(lab: Lab) -> Findings:
     rows = []
     undisturbed = rises[:, x < RECESS[0] + 10].mean(axis=1)
     for name, direction in PLACES.items():
-        near = (0 < gap) & (gap < 2 * DIAMETER) & (abs(angle - direction) < 30)
+        near = (gap > 0) & (gap < 2 * DIAMETER) & (abs(angle - direction) < 30)
         depths = undisturbed - rises[:, near].mean(axis=1)
         history.plot(times, depths, "o-", label=name.lower())
         quantity = f"{name}, depth in diameters"
