@@ -31,6 +31,15 @@ has {QUICK["time.substeps"]} substeps instead of 50, and above φ = {DILUTE} a r
 """
 
 
+REMARKS = """
+The paper's method interpolates a solid fraction that includes the particle itself. At d/Δx = 1 that
+is 0.065, more than a dilute suspension has in all, and it slows the particle. The two rows in `vans`
+show the same case with and without the particle's own disturbance taken out, which `gns` may not do.
+That recovers about two fifths of the difference. A start from independent random positions does not
+change it.
+"""
+
+
 def _case(full: bool, fraction: float, resolution: float) -> Run:
     if full:
         return box.suspension(full, fraction, resolution)
@@ -63,6 +72,18 @@ def study(lab: Lab) -> Findings:
             spread = max(three) / min(three)
             rows.append(Row.between(f"φ = {fraction}, greatest over least", spread, high=1.1))
     rows += failed
+    corrections = {
+        f"φ = 0.05, d/Δx = 1, in `vans` {word} `self_correction`": box.suspension(
+            lab.full,
+            0.05,
+            1.0,
+            QUICK_STOKES_TIMES,
+            {**QUICK, "model.equations": "vans", "model.self_correction": word == "with"},
+        )
+        for word in ("without", "with")
+    }
+    for quantity, result in lab.run(corrections).items():
+        rows.append(Row.reported(quantity, box.slip(result), box.tenneti_slip(0.05)))
     if not lab.full:
         checks = {
             "Against the paper's substeps, without `multirate`": box.suspension(
@@ -91,4 +112,4 @@ def study(lab: Lab) -> Findings:
     history.set(xlabel="time / Stokes time, at d/Δx = ½", ylim=curve.get_ylim())
 
     method = METHOD if lab.full else METHOD + DEPARTURES
-    return Findings(method, f"{box.width(lab.full)}³ diameters", rows, figure)
+    return Findings(method, f"{box.width(lab.full)}³ diameters", rows, figure, REMARKS)

@@ -8,11 +8,12 @@ from . import _rebound as wall
 
 ORDER = 21
 
-# Diameters below the lid.
-STARTS = (3.0, 3.1, 3.2, 3.3, 3.4)
+# Diameters below the lid, and shifts from there in the travel of one substep.
+START = 3.0
+STARTS = (0.0, 0.2, 0.4, 0.6, 0.8)
 PHASES = np.arange(25) / 25
-# How far the sphere of B1 falls in a substep, in diameters.
-COARSE_STRIDE = 0.878 * 2.473e-5 / 5 / wall.DIAMETER
+# How far the sphere falls in a subcycle, in diameters.
+SUBCYCLE_TRAVEL = 0.878 * 2.473e-5 / wall.DIAMETER
 # Each case's description, its change to B0, and the paper's wet over dry restitution.
 CASES: dict[str, tuple[str, dict[str, object], float]] = {
     "B0": ("baseline", {}, 0.792),
@@ -26,8 +27,8 @@ CASES: dict[str, tuple[str, dict[str, object], float]] = {
 METHOD = """
 The sphere falls from rest at d/Δx = ½ with the paper's settings, and one of them is changed at a
 time. Each value is the wet over the dry restitution. It depends on where in a substep the impact
-falls, so it is the mean over five starts, 3.0 to 3.4 diameters below the lid. The reference is the
-paper's table.
+falls, so it is the mean over five starts about 3 diameters below the lid, evenly spread over the
+travel of one substep. The reference is the paper's table.
 """
 
 REMARKS = """
@@ -42,8 +43,9 @@ At a ratio of 11 and St = 133 it gives 0.739, 0.811, 0.822 and 0.930 for the fir
 """
 
 
-def _case(full: bool, start: float, changes: dict[str, object]) -> Run:
+def _case(full: bool, shift: float, changes: dict[str, object]) -> Run:
     length = {} if full else {"time.end": 0.68}
+    start = START + shift * SUBCYCLE_TRAVEL / int(str(changes.get("time.substeps", 50)))
     placement = wall.placement(full, wall.extent(full)[2] - start)
     return Run("sphere-wall.toml", {**placement, **length, **changes})
 
@@ -76,7 +78,7 @@ def study(lab: Lab) -> Findings:
     shifted = lab.run(
         {
             f"B1 at phase {phase}": _case(
-                lab.full, STARTS[0] + phase * COARSE_STRIDE, CASES["B1"][1]
+                lab.full, phase, CASES["B1"][1]
             )
             for phase in PHASES
         }

@@ -1,0 +1,125 @@
+"""Single grains against experiments"""
+
+import math
+
+import numpy as np
+
+from validation import Findings, Lab, Row, Run, new_figure
+
+from ._grains import GRAVITY, Fluid, di_felice, root, volume
+
+ORDER = 47
+
+OIL, STEEL, BALL, IMPACT = Fluid(935.0, 935.0 * 1.07e-5), 935.0 * 8.342, 0.003, 0.585
+DROP = 10 * BALL
+# The angle from the normal in degrees, and the spin afterwards in rad/s.
+SPINS = {11.0: 266, 21.3: 578, 31.2: 613, 39.1: 595, 50.3: 453, 60.3: 382}
+
+METHOD = """
+All with the default models, and cells of two diameters where there is a fluid.
+
+- Mordant and Pinton (2000): a 0.5 mm bead of density ratio 2.56 falls from rest in water.
+- Gondret, Lance and Petit (2002): a 3 mm steel ball strikes a wall in oil at 0.585 m/s, a Stokes
+  number of 152. It is thrown from 10 diameters up, so as to arrive at that speed. The wet restitution
+  is its speed 0.1·d/u after it leaves the wall, over its speed half a diameter before it.
+- Kharaz, Gorham and Salman (2001): a 5 mm alumina sphere strikes glass obliquely at 3.9 m/s.
+"""
+
+
+def arrival_speed(start: float) -> float:
+    """The speed half a diameter above the wall, under a lone sphere's drag."""
+    inertia, weight = (
+        (STEEL + OIL.density / 2) * volume(BALL),
+        (STEEL - OIL.density) * volume(BALL) * GRAVITY,
+    )
+    speed, steps = start, 200
+    for _ in range(steps):
+        speed += (
+            (weight - di_felice(OIL, BALL, 0, speed)) / (inertia * speed) * (DROP - BALL) / steps
+        )
+    return speed
+
+
+def falling(
+    fluid: Fluid, diameter: float, density: float, height: float, speed: float
+) -> dict[str, object]:
+    side = 32 * diameter
+    return {
+        **fluid.settings(),
+        "fluid.body_force": [0, 0, 0],
+        "boundary.z": "wall",
+        "domain.size": [side, side, 2 * diameter * math.ceil(height / diameter / 2 + 6)],
+        "domain.cell_size": 2 * diameter,
+        "particles": [
+            {
+                "density": density,
+                "diameter": diameter,
+                "positions": [[side / 2, side / 2, height]],
+                "velocity": [0, 0, -speed],
+            }
+        ],
+        "output.track": [0],
+    }
+
+
+def study(lab: Lab) -> Findings:
+    thrown = root(lambda start: arrival_speed(start) - IMPACT, 0.3, 2)
+    runs: dict[object, Run] = {
+        "bead": Run(
+            "validation/box.toml",
+            {**falling(Fluid(1000, 8.9e-4), 5e-4, 2560, 0.024, 0), "time.end": 0.2},
+        ),
+        "ball": Run(
+            "validation/box.toml",
+            {
+                **falling(OIL, BALL, STEEL, DROP, thrown),
+                "contact.restitution": 0.97,
+                "time.end": 0.25,
+                "time.subcycles": 10,
+            },
+        ),
+    }
+    for angle in SPINS:
+        velocity = [3.9 * math.sin(math.radians(angle)), 0, -3.9 * math.cos(math.radians(angle))]
+        runs[angle] = Run("validation/impact.toml", {"particles.0.velocity": velocity})
+    results = lab.run(runs)
+    figure, (fall, bounce, spin) = new_figure(3)
+
+    bead = results["bead"].track()
+    rows = [Row.relative("Bead: terminal speed, m/s", -bead["vz"][-1], 0.0741, 0.05)]
+    fall.plot(
+        bead["time"], 0.0741 * -np.expm1(-3 * bead["time"] / 0.055), "k", label="Mordant and Pinton"
+    )
+    fall.plot(bead["time"], -bead["vz"], label="dps-mpi")
+    fall.set(xlabel="time, s", ylabel="speed, m/s")
+
+    ball = results["ball"].track()
+    time, gap, speed = ball["time"], ball["z"] - BALL / 2, ball["vz"]
+    impact = -speed[np.argmax(gap < BALL / 2)]
+    left = int(np.argmax((speed > 0) & (gap > 0)))
+    leaving = time[left] - gap[left] / speed[left]
+    top = left + int(np.argmax(speed[left:] < 0))
+    rows += [
+        Row.relative("Ball: impact speed, m/s", impact, IMPACT, 0.02),
+        Row.absolute(
+            "Ball: wet restitution",
+            float(np.interp(leaving + 0.1 * BALL / impact, time, speed)) / impact,
+            0.8,
+            0.05,
+        ),
+        Row.relative("Ball: first rebound, mm", 1e3 * gap[top], 7.47, 0.3),
+    ]
+    bounce.plot(time - leaving, 1e3 * gap, label="dps-mpi")
+    for number, height in enumerate((7.47, 2.23, 0.52, 0.10)):
+        bounce.axhline(
+            height, color="k", linewidth=0.5, label=None if number else "measured heights"
+        )
+    bounce.set(xlabel="time, s", ylabel="gap, mm", ylim=(0, 12))
+
+    ours = [results[angle].track()["wy"][-1] for angle in SPINS]
+    for (angle, measured), value in zip(SPINS.items(), ours, strict=True):
+        rows.append(Row.relative(f"Spin after {angle}°, rad/s", value, measured, 0.1))
+    spin.plot(list(SPINS), list(SPINS.values()), "ks", label="Kharaz and others")
+    spin.plot(list(SPINS), ours, "o", label="dps-mpi")
+    spin.set(xlabel="angle, degrees", ylabel="spin, rad/s")
+    return Findings(METHOD, "32 × 32 diameters in plan", rows, figure)
