@@ -13,6 +13,7 @@ mod flow;
 mod friction;
 mod layout;
 mod materials;
+mod messages;
 mod paper;
 mod restart;
 mod setup;
