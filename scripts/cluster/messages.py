@@ -1,0 +1,135 @@
+"""Counts a rank's messages, bytes and memory in a uniform suspension of a fixed size per rank,
+holds them flat within 10%, and projects the weak efficiency. All ranks run on this machine."""
+
+import argparse
+import math
+import os
+import subprocess
+from dataclasses import dataclass, replace
+from itertools import groupby
+from pathlib import Path
+from statistics import fmean
+from tempfile import TemporaryDirectory
+
+from .launch import CROWDED, ROOT, Run, counts, fail, giving_way, positive, print_table, read_toml
+
+CASE = ROOT / "configs/validation/box.toml"
+SOURCES = [ROOT / "tests/messages/interposer.c", ROOT / "scripts/cluster/heap.c"]
+STEP = 2.0e-4
+TOLERANCE = 0.1
+PROJECTED_RANKS = (1_000, 10_000, 100_000)
+
+
+@dataclass
+class Traffic:
+    """Of one rank."""
+
+    messages_a_step: float
+    bytes_a_step: float
+    collectives_a_row: int
+
+
+def read_trace(path: Path, steps: int) -> Traffic:
+    """Of a run that has `steps` steps, a row of the series, and `steps` steps again."""
+    calls = [line.split() for line in path.read_text().splitlines()[1:]]
+    stretches = [list(s) for _, s in groupby(calls, lambda call: call[0] == "collective")]
+    first, row, second, _ = stretches[-4:]
+    sizes = [int(call[3]) for call in first + second if call[0].endswith("send")]
+    return Traffic(len(sizes) / (2 * steps), sum(sizes) / (2 * steps), len(row))
+
+
+def suspension(side: int, scratch: Path, options: argparse.Namespace) -> Run:
+    """A cube of `side` ranks along each axis."""
+    length = side * options.cells * read_toml(CASE)["domain"]["cell_size"]
+    settings = {
+        "domain.size": [length] * 3,
+        "parallel.blocks": [side] * 3,
+        "time.step": STEP,
+        "time.steps": 2 * options.steps,
+        "output.series_interval": STEP * options.steps,
+        "output.snapshot_interval": 0,
+    }
+    return Run(CASE, scratch / f"side-{side}", side**3, settings=settings, environment=CROWDED)
+
+
+def count(run: Run, library: Path, steps: int) -> tuple[list[Traffic], list[int]]:
+    """Each rank's traffic, and its greatest heap in bytes."""
+    scratch = run.directory.parent
+    preload = [f"LD_PRELOAD={library}", f"TRACE_DIRECTORY={scratch}", f"HEAP_PREFIX={scratch}/heap"]
+    replace(run, prefix=[*giving_way(run.ranks), "env", *preload]).finish()
+    ranks = range(run.ranks)
+    heaps = [int((scratch / f"heap{rank}").read_text()) for rank in ranks]
+    return [read_trace(scratch / f"{rank}.trace", steps) for rank in ranks], heaps
+
+
+def project(traffic: list[Traffic], work: float, options: argparse.Namespace) -> None:
+    """No message overlaps with work or with another, and a collective goes up a tree and down."""
+    latency, bandwidth = options.latency * 1e-6, options.bandwidth * 1e9
+    exchange = max(t.messages_a_step * latency + t.bytes_a_step / bandwidth for t in traffic)
+    collectives = max(t.collectives_a_row for t in traffic)
+    print(
+        f"Projection for {work:.3g} s of work a step (one rank, timed here), {options.latency} µs "
+        f"a message, {options.bandwidth} GB/s a rank, and {collectives} collectives every "
+        f"{options.row_steps} steps:"
+    )
+    rows = []
+    for ranks in PROJECTED_RANKS:
+        meeting = collectives * 2 * math.log2(ranks) * latency / options.row_steps
+        seconds = {"exchange, s a step": exchange, "collectives, s a step": meeting}
+        rows.append({"ranks": ranks, **seconds, "efficiency": work / (work + exchange + meeting)})
+    print_table(rows)
+
+
+def parse() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(prog="scripts/count-messages", description=__doc__)
+    add = parser.add_argument
+    add("--sides", type=counts, default=[3, 4, 6, 8], help="ranks along an axis (default: 3,4,6,8)")
+    add("--cells", type=positive, default=8, help="along a rank's block (default: 8)")
+    add("--steps", type=positive, default=3, help="between two rows (default: 3)")
+    add("--latency", type=float, default=2.0, help="µs a message (default: 2)")
+    add("--bandwidth", type=float, default=0.2, help="GB/s for each rank (default: 0.2)")
+    add("--row-steps", type=positive, default=100, help="between projected rows (default: 100)")
+    options = parser.parse_args()
+    if options.sides[0] < 3:
+        parser.error("--sides begins at 3, where a rank first has 26 neighbours")
+    if options.cells < 5:
+        parser.error("--cells begins at 5; narrower blocks have more than 26 neighbours")
+    if not (options.bandwidth > 0 and options.latency >= 0):
+        parser.error("--bandwidth must be above 0, and --latency at least 0")
+    return options
+
+
+def main() -> None:
+    options = parse()
+    rows: list[dict[str, float]] = []
+    with TemporaryDirectory() as name:
+        scratch, library = Path(name), Path(name, "counters.so")
+        compiler = os.environ.get("MPICC", "mpicc")
+        subprocess.run([compiler, "-shared", "-fPIC", "-o", library, *SOURCES], check=True)
+        alone = suspension(1, scratch, options).finish()
+        for side in options.sides:
+            print(f"ranks: {side**3}", flush=True)
+            traffic, heaps = count(suspension(side, scratch, options), library, options.steps)
+            rows.append(
+                {
+                    "ranks": side**3,
+                    "messages a step": fmean(t.messages_a_step for t in traffic),
+                    "kB a step": fmean(t.bytes_a_step for t in traffic) / 1e3,
+                    "mean heap, MB": fmean(heaps) / 1e6,
+                    "greatest heap, MB": max(heaps) / 1e6,
+                    "heap of rank 0, MB": heaps[0] / 1e6,
+                }
+            )
+    print(f"\nEach rank has {alone['cells']} cells and about {alone['particles']} particles.")
+    print_table(rows)
+    project(traffic, alone["seconds"]["loop"] / alone["steps"], options)
+
+    columns = {heading: [row[heading] for row in rows] for heading in list(rows[0])[1:]}
+    uneven = [name for name, c in columns.items() if not 0 < max(c) <= (1 + TOLERANCE) * min(c)]
+    if uneven:
+        fail(f"not flat within {TOLERANCE:.0%}: {'; '.join(uneven)}")
+    print(f"All are flat within {TOLERANCE:.0%}." if len(rows) > 1 else "One size shows no trend.")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,18 @@
+#!/usr/bin/env bash
+# The weak scaling series: the case grows with the cores, doubling up to the whole job.
+# Submit it from the repository, or name that in DPS_REPOSITORY. `scripts/scaling --help` lists
+# the options; run that once beforehand, because it may need the network to set up Python.
+#
+#   sbatch [--account=... --partition=...] slurm/weak-scaling.sbatch [OPTION]...
+#
+#SBATCH --job-name=weak-scaling
+#SBATCH --ntasks=512
+#SBATCH --exclusive
+#SBATCH --time=04:00:00
+#SBATCH --output=%x-%j.log
+set -euo pipefail
+
+# Load the MPI and HDF5 modules of the build, and Python, here.
+
+export DPS_MPI=${DPS_MPI:-dps-mpi}
+"${DPS_REPOSITORY:-$SLURM_SUBMIT_DIR}/scripts/scaling" weak "$@"
