@@ -3,6 +3,8 @@
 //! `DPS_MPI` names another binary than the one just built, and `MPIRUN` another launcher than
 //! `mpirun`, with any options of its own.
 
+mod apparatus;
+mod balance;
 mod cases;
 mod collisions;
 mod commands;
