@@ -69,7 +69,7 @@ impl PairList {
             let count = partners.of(particle).len() as u64;
             let huddle = (particle / HUDDLE) as u64;
             // Up and down in turn, so that a team across two huddles is even too.
-            let rank = if huddle % 2 == 0 { count } else { 0xff_ffff - count };
+            let rank = if huddle.is_multiple_of(2) { count } else { 0xff_ffff - count };
             (count > 0).then_some(huddle << 56 | rank << 32 | particle as u64)
         }));
         order.sort_unstable();

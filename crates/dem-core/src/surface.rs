@@ -32,6 +32,7 @@ pub struct Surface {
 
 /// The form of a [`Surface`].
 #[derive(Clone, Debug)]
+#[allow(clippy::large_enum_variant, reason = "a run has only a few")]
 pub enum Shape {
     /// A plane without end.
     Plane {

@@ -86,6 +86,9 @@ impl World {
     /// On the root, each of a few values combined over the ranks by `add`; elsewhere, the rank's own.
     pub fn fold<T: Pod>(&self, values: &[T], add: impl Fn(&mut T, T)) -> Vec<T> {
         let mut totals = values.to_vec();
+        if values.is_empty() {
+            return totals;
+        }
         for (place, value) in self.gather(values).into_iter().enumerate().skip(values.len()) {
             add(&mut totals[place % values.len()], value);
         }

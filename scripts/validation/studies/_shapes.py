@@ -27,7 +27,7 @@ def cylinder(radius: float, bottom: float, top: float, facets: int) -> Array:
 
 
 def sphere(radius: float, bands: int) -> Array:
-    """About 4·bands² triangles."""
+    """About 4·bands² triangles, in bands of latitude. Those near the poles are slivers."""
     latitudes = np.linspace(0, np.pi, bands + 1)
     radii = radius * np.sin(latitudes)
     radii[-1] = 0
@@ -42,6 +42,12 @@ def box(low: list[float], high: list[float], cells: list[int]) -> Array:
             grid = np.meshgrid(*lines[:axis], end, *lines[axis + 1 :], indexing="ij")
             faces.append(_sheet(np.stack(grid, axis=-1).squeeze(axis)))
     return np.concatenate(faces)
+
+
+def even_sphere(radius: float, cells: int) -> Array:
+    """A cube blown up into a sphere: 12·cells² triangles of about one size and shape."""
+    cube = box([-1.0] * 3, [1.0] * 3, [cells] * 3)
+    return np.asarray(radius * cube / np.linalg.norm(cube, axis=-1, keepdims=True))
 
 
 def solid(triangles: Array, **keys: object) -> dict[str, object]:

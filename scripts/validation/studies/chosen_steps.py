@@ -19,8 +19,8 @@ RESOLUTIONS = (0.1, 0.25, 0.5, 1.0)
 METHOD = """
 Each case gives only `time.end`, and has cells of four diameters. The reference is the slip at which
 Di Felice's drag, the default, carries a grain's buoyant weight. The lone sphere is quartz in water
-at a Reynolds number of 0.1, in a periodic box of at least 48 diameters, whose images slow it by up to 3%; its rows are its speed against that at
-d/Δx = 0.1.
+at a Reynolds number of 0.1, in a periodic box of at least 48 diameters, whose images slow it by up
+to 3%; its rows are its speed against that at d/Δx = 0.1.
 """
 
 
@@ -60,9 +60,9 @@ def study(lab: Lab) -> Findings:
 
     lone = root(lambda size: settling_slip(WATER, size, 2650, 0) * size * 1e6 - 0.1, 1e-6, 1e-3)
     for ratio in RESOLUTIONS:
-        side = max(16, 48 * ratio) * lone / ratio
-        box = suspension(WATER, lone, 2650, side, lone / ratio)
-        end = 0.08 * side**2 * 1e6 if ratio > 0.1 else 0.02
+        length = max(16, 48 * ratio) * lone / ratio
+        box = suspension(WATER, lone, 2650, length, lone / ratio)
+        end = 0.08 * length**2 * 1e6 if ratio > 0.1 else 0.02
         runs[ratio] = Run(
             "validation/box.toml",
             {**box, "particles.0.count": 1, "time.end": end, "output.series_interval": end / 20},

@@ -11,10 +11,10 @@ from ._grains import volume
 ORDER = 46
 
 METHOD = """
-A column of spheres collapses into a ridge, which is compared two seconds later and again ten seconds
-after that. An elastic alumina sphere strikes glass at 3.9 m/s; Hertz's exact solution has a deepest
-overlap of δ = (15·m·v²/(16·E·√r))^0.4 and lasts 2.9433·δ/v. Glass beads of 0.7 and 1.2 mm, mixed in
-equal volumes, are fluidized by water.
+A column of spheres collapses into a ridge, which is compared two seconds later and again ten
+seconds after that. An elastic alumina sphere strikes glass at 3.9 m/s; Hertz's exact solution has a
+deepest overlap of δ = (15·m·v²/(16·E·√r))^0.4 and lasts 2.9433·δ/v. Glass beads of 0.7 and 1.2 mm,
+mixed in equal volumes, are fluidized by water.
 """
 
 
@@ -85,7 +85,8 @@ def study(lab: Lab) -> Findings:
             results[name].final("particles/diameter") > 0.001,
         )
         below = float(np.mean(height[large][:, None] < height[~large][None, :]))
-        quantity = f"Chance that a large bead is below a small one, {'after 2 s' if judged else 'at the start'}"
+        when = "after 2 s" if judged else "at the start"
+        quantity = f"Chance that a large bead is below a small one, {when}"
         rows.append(
             Row.between(quantity, below, 0.9, 1.001) if judged else Row.reported(quantity, below)
         )

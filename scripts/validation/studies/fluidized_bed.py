@@ -29,8 +29,8 @@ METHOD = """
 A settled bed of 1 mm glass, 12 diameters deep, lies on the inflow face, with `gidaspow` drag. The
 inflow rises slowly to one and a half times the onset, and then stays. The pressure drop is taken
 from the face, extrapolated from the first two cells, to the clear fluid above. The onset is the
-speed at which the pressure drop first reaches the bed's buoyant weight, against Ergun's at the solid
-fraction inside the settled bed.
+speed at which the pressure drop first reaches the bed's buoyant weight, against Ergun's at the
+solid fraction inside the settled bed.
 
 For the expansion, a settled bed of the paper's beads is fluidized by water, with the default model,
 at the speed for which Richardson and Zaki give each solid fraction. Ours is the beads' volume over
@@ -76,6 +76,13 @@ def weight(result: Result, fluid: Fluid, diameter: float) -> float:
 def onset(fluid: Fluid, fraction: float) -> float:
     load = fraction * (GLASS - fluid.density) * GRAVITY
     return root(lambda speed: ergun(fluid, DIAMETER, fraction, speed) - load, 0, 10)
+
+
+REMARKS = """
+The misses are not yet explained by a run. The bed is only six cells deep, so its two smoothed ends,
+which resist less, are a large part of it and delay the onset. It is only three cells wide, so its
+voidage waves are plane and the fluid cannot pass around the dense layers.
+"""
 
 
 def study(lab: Lab) -> Findings:
@@ -137,4 +144,10 @@ def study(lab: Lab) -> Findings:
         [richardson_zaki(fraction) for fraction in FRACTIONS], found, "o", label="dps-mpi"
     )
     expansion.set(xlabel="superficial speed, m/s", ylabel="solid fraction")
-    return Findings(METHOD, f"{width} × {width} diameters in plan, periodic", rows, figure)
+    return Findings(
+        METHOD,
+        f"{width} × {width} diameters in plan, periodic",
+        rows,
+        figure,
+        "" if lab.full else REMARKS,
+    )

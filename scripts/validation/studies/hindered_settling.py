@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from validation import Findings, Lab, Row, Run, RunFailed, new_figure
+from validation import Findings, Lab, Result, Row, Run, RunFailed, new_figure
 
 from . import _suspension as box
 
@@ -33,10 +33,10 @@ has {QUICK["time.substeps"]} substeps instead of 50, and above φ = {DILUTE} a r
 
 REMARKS = """
 The paper's method interpolates a solid fraction that includes the particle itself. At d/Δx = 1 that
-is 0.065, more than a dilute suspension has in all, and it slows the particle. The two rows in `vans`
-show the same case with and without the particle's own disturbance taken out, which `gns` may not do.
-That recovers about two fifths of the difference. A start from independent random positions does not
-change it.
+is 0.065, more than a dilute suspension has in all, and it slows the particle. The two rows in
+`vans` show the same case with and without the particle's own disturbance taken out, which `gns` may
+not do. That recovers about two fifths of the difference. A start from independent random positions
+does not change it.
 """
 
 
@@ -48,7 +48,8 @@ def _case(full: bool, fraction: float, resolution: float) -> Run:
 
 
 def study(lab: Lab) -> Findings:
-    results, fractions, failed = {}, [], []
+    results: dict[tuple[float, str], Result] = {}
+    fractions, failed = [], []
     for fraction in FRACTIONS:
         runs = {(fraction, name): _case(lab.full, fraction, d) for name, d in RESOLUTIONS.items()}
         try:

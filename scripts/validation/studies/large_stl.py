@@ -6,43 +6,39 @@ from . import _shapes
 
 ORDER = 80
 
-BANDS = {"a thousand": 16, "a million": 501}
-FLUIDS: dict[str, dict[str, object]] = {
-    "dry": {},
-    "in water": {"fluid": {"density": 1000.0, "viscosity": 1e-3}},
-}
+SIZES = ("a thousand", "a million")
+WATER = {"fluid": {"density": 1000.0, "viscosity": 1e-3}}
 
 METHOD = """
 Beads slump in a spherical vessel 24 diameters across, given as an STL file of a thousand and of a
-million triangles. About a fifth of them lie at the wall, and on the finer mesh each covers hundreds
-of triangles. Times are those of `summary.json`, so run this study on a quiet machine. The set-up
-includes reading and mending the file, cutting the lattice and packing the beads.
+million triangles. The even mesh is a cube blown up into a sphere. The polar mesh has bands of
+latitude, so a thousand slivers meet at the bottom of the bed. Times are those of `summary.json`,
+so run this study on a quiet machine. The set-up includes reading and mending the file, cutting the
+lattice and packing the beads.
 """
 
 
 def study(lab: Lab) -> Findings:
-    vessels = {
-        size: _shapes.solid(_shapes.sphere(0.012, bands), translate=[0.013] * 3, fluid_inside=True)
-        for size, bands in BANDS.items()
-    }
-    results = lab.run(
-        {
-            (fluid, size): Run("validation/bowl.toml", {"solids.0": vessel, **settings})
-            for fluid, settings in FLUIDS.items()
-            for size, vessel in vessels.items()
-        }
-    )
+    even = [_shapes.even_sphere(0.012, cells) for cells in (9, 289)]
+    polar = [_shapes.sphere(0.012, bands) for bands in (16, 501)]
+    kinds = {"even, dry": (even, {}), "even, in water": (even, WATER), "polar, dry": (polar, {})}
+    runs = {}
+    for kind, (meshes, settings) in kinds.items():
+        for size, mesh in zip(SIZES, meshes, strict=True):
+            vessel = _shapes.solid(mesh, translate=[0.013] * 3, fluid_inside=True)
+            runs[kind, size] = Run("validation/bowl.toml", {"solids.0": vessel, **settings})
+    results = lab.run(runs)
     rows = []
-    for fluid in FLUIDS:
-        coarse, fine = (results[fluid, size].summary["seconds"] for size in BANDS)
+    for kind in kinds:
+        coarse, fine = (results[kind, size].summary["seconds"] for size in SIZES)
         set_up = fine["total"] - fine["loop"] - fine["output"]
-        rows.append(Row.between(f"Set-up, {fluid}, s", set_up, high=30))
+        rows.append(Row.between(f"Set-up, {kind}, s", set_up, high=30))
         growth = fine["loop"] / coarse["loop"]
-        rows.append(Row.between(f"Cost of a step, {fluid}, fine over coarse", growth, high=1.3))
+        rows.append(Row.between(f"Cost of a step, {kind}, fine over coarse", growth, high=1.3))
 
     figure, (axes,) = new_figure()
     summaries = [result.summary for result in results.values()]
     costs = [1e3 * each["seconds"]["loop"] / each["steps"] for each in summaries]
-    axes.barh([f"{fluid}, {size}" for fluid, size in results], costs)
+    axes.barh([f"{kind}, {size}" for kind, size in results], costs)
     axes.set(xlabel="milliseconds a step")
     return Findings(METHOD, f"{summaries[0]['particles']} particles", rows, figure)

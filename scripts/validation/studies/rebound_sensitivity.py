@@ -76,12 +76,7 @@ def study(lab: Lab) -> Findings:
         rows.append(Row.between(f"{name} − B0", ours[name] - ours["B0"], *bounds, published))
 
     shifted = lab.run(
-        {
-            f"B1 at phase {phase}": _case(
-                lab.full, phase, CASES["B1"][1]
-            )
-            for phase in PHASES
-        }
+        {f"B1 at phase {phase}": _case(lab.full, phase, CASES["B1"][1]) for phase in PHASES}
     )
     sweep = np.array([wall.rebound(result).restitution for result in shifted.values()])
     across = f"B1 over {len(PHASES)} starts within one substep's travel"

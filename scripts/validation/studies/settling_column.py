@@ -20,6 +20,13 @@ run and the part of the column that neither the front nor the sediment has reach
 """
 
 
+REMARKS = """
+The sudden weight of the beads makes the lattice's sound ring between the floor and the lid. A
+dilute suspension hardly damps it, and its short run averages over about one period, which spoils
+the mean flux. A shorter `time.step` makes the ringing weaker.
+"""
+
+
 def study(lab: Lab) -> Findings:
     width = (24 if lab.full else 8) * BEAD
     results = lab.run(
@@ -52,7 +59,7 @@ def study(lab: Lab) -> Findings:
         upward = np.mean((1 - solid) * profile["fluid_velocity_z"][middle])
         downward = -np.mean(solid * profile["particle_velocity_z"][middle])
         fluxes.append(
-            Row.relative(f"{name}: fluid flux over solid flux", upward / downward, 1, 0.05)
+            Row.relative(f"{name}: fluid flux over solid flux", float(upward / downward), 1, 0.05)
         )
 
     figure, (axes,) = new_figure()
@@ -63,4 +70,4 @@ def study(lab: Lab) -> Findings:
     axes.plot(FRACTIONS, speeds, "o", label="dps-mpi")
     axes.set(xlabel="solid fraction", ylabel="speed of the front, m/s")
     box = f"{width / BEAD:.0f} × {width / BEAD:.0f} × 80 diameters"
-    return Findings(METHOD, box, fronts + fluxes, figure)
+    return Findings(METHOD, box, fronts + fluxes, figure, REMARKS)

@@ -20,8 +20,9 @@ All with the default models, and cells of two diameters where there is a fluid.
 
 - Mordant and Pinton (2000): a 0.5 mm bead of density ratio 2.56 falls from rest in water.
 - Gondret, Lance and Petit (2002): a 3 mm steel ball strikes a wall in oil at 0.585 m/s, a Stokes
-  number of 152. It is thrown from 10 diameters up, so as to arrive at that speed. The wet restitution
-  is its speed 0.1·d/u after it leaves the wall, over its speed half a diameter before it.
+  number of 152. It is thrown from 10 diameters up, so as to arrive at that speed. The wet
+  restitution is its speed 0.1·d/u after it leaves the wall, over its speed half a diameter before
+  it.
 - Kharaz, Gorham and Salman (2001): a 5 mm alumina sphere strikes glass obliquely at 3.9 m/s.
 """
 
