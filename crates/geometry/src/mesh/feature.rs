@@ -4,7 +4,7 @@
 //! *shortfall* is positive outside that region and changes no faster than the centre moves, so it
 //! also says how far the centre may go before the feature can matter.
 
-use glam::DVec3;
+use glam::{DVec3, DVec4};
 
 use super::{Mesh, next};
 use crate::{Bounds, Touch};
@@ -90,12 +90,18 @@ impl Mesh {
         normals.map(stretched).fold(DVec3::ZERO, DVec3::max)
     }
 
-    /// How far the foot of `centre` is inside the line of a half-edge.
-    #[inline]
-    pub(super) fn inset(&self, half_edge: u32, centre: DVec3) -> f64 {
+    pub(super) fn edge_plane(&self, half_edge: u32) -> DVec4 {
         let start = self.origin(half_edge);
         let inwards = self.facet(half_edge / 3).normal.cross(self.origin(next(half_edge)) - start);
-        inwards.dot(centre - start) / inwards.length()
+        let inwards = inwards / inwards.length();
+        inwards.extend(inwards.dot(start))
+    }
+
+    /// How far the foot of `centre` is inside the line of a half-edge.
+    #[inline(always)]
+    pub(super) fn inset(&self, half_edge: u32, centre: DVec3) -> f64 {
+        let plane = self.edge_planes[half_edge as usize];
+        plane.truncate().dot(centre) - plane.w
     }
 
     /// The feature's touch, and its shortfall. It is a local minimum if that is at most

@@ -36,6 +36,8 @@ pub struct Hint {
     /// A facet that the whole inner ball is over. The copy spares most calls any look at the mesh.
     underlying: Option<Facet>,
     features: [Feature; CAPACITY],
+    /// What each feature's shortfall is at least, at the centre of `inner`.
+    shortfalls: [f64; CAPACITY],
     listed: u8,
     active: u8,
     rest: u8,
@@ -86,14 +88,22 @@ impl Hint {
         }
     }
 
-    /// Tests the whole list, and brings the features that pass or nearly pass to its front.
+    /// Tests all of the list that may have come near, and brings to its front the features that
+    /// pass or nearly pass.
     fn sift(&mut self, mesh: &Mesh, centre: DVec3, mut visit: impl FnMut(Touch)) {
         let mut clearance = self.outer.radius - self.outer.centre.distance(centre);
         // Without this allowance a centre that rests beside an edge would sift at every call.
         let nearly = (clearance / 32.0).max(mesh.padding);
         (self.active, self.underlying) = (0, None);
+        let (moved, limit) = (self.inner.centre.distance(centre), clearance.max(nearly));
+        let far = (clearance / 4.0).max(nearly);
         for index in 0..self.listed.into() {
-            let shortfall = match mesh.assess(self.features[index], centre, clearance.max(nearly)) {
+            self.shortfalls[index] -= moved;
+            if self.shortfalls[index] > far {
+                clearance = clearance.min(self.shortfalls[index]);
+                continue;
+            }
+            let shortfall = match mesh.assess(self.features[index], centre, limit) {
                 Ok((touch, shortfall)) => {
                     if shortfall <= mesh.tolerance {
                         visit(touch);
@@ -102,6 +112,7 @@ impl Hint {
                 }
                 Err(shortfall) => shortfall,
             };
+            self.shortfalls[index] = shortfall;
             if let (Some(triangle), None) = (self.features[index].flat_triangle(), &self.underlying)
                 && shortfall < -nearly
             {
@@ -109,6 +120,7 @@ impl Hint {
                 clearance = clearance.min(-shortfall);
             } else if shortfall <= nearly {
                 self.features.swap(index, self.active.into());
+                self.shortfalls.swap(index, self.active.into());
                 self.active += 1;
             } else {
                 clearance = clearance.min(shortfall);
@@ -173,7 +185,7 @@ impl Hint {
     ) -> Result<(), Setback> {
         let (reach, slack) = (self.reach, skin + mesh.padding);
         let mut last_plane = NONE;
-        self.listed = 0;
+        (self.listed, self.shortfalls) = (0, [0.0; CAPACITY]);
         let mut list_triangle = |triangle: u32| {
             let candidate = |feature| {
                 let (touch, shortfall) = mesh.assess(feature, centre, slack).ok()?;

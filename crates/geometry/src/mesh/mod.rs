@@ -13,7 +13,7 @@ mod tree;
 
 use std::hash::{DefaultHasher, Hasher};
 
-use glam::DVec3;
+use glam::{DVec3, DVec4};
 
 pub use hint::Hint;
 pub(crate) use repair::{MAX_TRIANGLES, Soup};
@@ -28,6 +28,9 @@ pub(crate) struct Mesh {
     triangles: Vec<[u32; 3]>,
     /// For each half-edge, the one that runs against it in the neighbouring triangle.
     twins: Vec<u32>,
+    /// For each half-edge, the unit normal that points from it into its triangle, and that times
+    /// any of its points.
+    edge_planes: Vec<DVec4>,
     facet_of: Vec<u32>,
     facets: Vec<Facet>,
     /// For each triangle, a bit for each edge and vertex that it answers for.
@@ -107,6 +110,7 @@ impl Mesh {
             vertices,
             triangles,
             twins: shells.twins,
+            edge_planes: Vec::new(),
             facets: Vec::new(),
             owned: Vec::new(),
             tree: Tree::default(),
@@ -116,6 +120,7 @@ impl Mesh {
             fingerprint: hasher.finish(),
         };
         mesh.merge_facets();
+        mesh.edge_planes = (0..mesh.twins.len() as u32).map(|edge| mesh.edge_plane(edge)).collect();
         mesh.owned = mesh.share_out_features();
         mesh.tree = Tree::new(&mesh);
         mesh.mark_cavities(&shells.shell_of, &shells.members);
