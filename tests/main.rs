@@ -12,6 +12,7 @@ mod configs;
 mod conservation;
 mod errors;
 mod flow;
+mod formats;
 mod friction;
 mod layout;
 mod materials;

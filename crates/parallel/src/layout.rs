@@ -163,11 +163,10 @@ pub fn choose_block_counts(
 ) -> Option<[usize; 3]> {
     let cost = |counts: [usize; 3]| {
         let side = |axis: usize| {
-            let cut = counts[axis] > 1;
             let length =
                 cells[axis] as f64 / if layered == Some(axis) { 1.0 } else { counts[axis] as f64 };
             // Rows along x are the ones that vectors run along, so a tie goes to keeping them long.
-            length.ceil() + if cut { halo * (2.02 - 0.01 * axis as f64) } else { 0.0 }
+            length.ceil() + halo * (2.02 - 0.01 * axis as f64)
         };
         side(0) * side(1) * side(2) * counts.iter().product::<usize>().div_ceil(workers) as f64
     };

@@ -14,10 +14,11 @@ use parallel::for_each_block;
 use super::{Population, Site, scatter, standing_still};
 use crate::Error;
 
-const SWELLING: f64 = 1.01;
+/// The first is quick. The second is for a packing that jams under the first.
+const SWELLINGS: [f64; 2] = [1.01, 1.001];
 
-/// An overlap of swollen particles, in diameters, that leaves the real ones a gap.
-const CLEAR: f64 = 0.009;
+/// An overlap of this share of the swelling leaves the real particles a gap.
+const CLEAR: f64 = 0.9;
 
 /// A packing that jams with deeper overlaps than this is refused.
 const TOLERABLE: f64 = 0.02;
@@ -37,16 +38,46 @@ pub(super) fn relax(
     if !groups.iter().any(|group| is_free(group) && group.count > 0) {
         return Ok(population);
     }
-    for particle in population.iter_mut().flatten() {
-        *particle = disguised(particle, is_free(site.group_of(&particle.traits)));
+    let mut left = f64::INFINITY;
+    for swelling in SWELLINGS {
+        // The next, smaller swelling cannot make up for a deep jam.
+        if left > 0.0 && (left == f64::INFINITY || left < 2.0 * TOLERABLE) {
+            (population, left) = push_apart(site, population, &is_free, swelling);
+        }
     }
-    let (mut swarm, mut blocks) = site.stage(physics(&site.model.physics), population);
+    if left > TOLERABLE {
+        return Err(Error::Input(format!(
+            "the particles do not fit into their regions: they jam with overlaps of {:.0}% of a diameter. \
+             Lower `fraction` or `count`, or widen `region`; walls leave less room than a periodic box",
+            100.0 * left
+        )));
+    } else if left > 0.0 {
+        log::warn!(
+            "the packing is jammed, and particles overlap by up to {:.2}% of a diameter; lower `fraction`",
+            100.0 * left
+        );
+    }
+    Ok(population)
+}
+
+/// Also returns the deepest overlap that may be left, in diameters: below zero if there is none.
+fn push_apart(
+    site: Site<'_>,
+    mut population: Population,
+    is_free: impl Fn(&Group) -> bool,
+    swelling: f64,
+) -> (Population, f64) {
+    let groups = &site.model.case.particles;
+    for particle in population.iter_mut().flatten() {
+        *particle = disguised(particle, is_free(site.group_of(&particle.traits)), swelling);
+    }
+    let (mut swarm, mut blocks) = site.stage(physics(&site.model.physics, swelling), population);
     let model = site.model;
     let room = |traits: &Traits, radius: f64| {
         let group = &groups[traits.group as usize];
         (traits.fixed == 0).then(|| {
             headroom(
-                scatter::room(model, group, radius / SWELLING),
+                scatter::room(model, group, radius / swelling),
                 group,
                 model.case.domain.gravity,
             )
@@ -54,7 +85,7 @@ pub(super) fn relax(
     };
 
     let (mut best, mut checks_since_gain, mut overlap) = (f64::INFINITY, 0, [f64::INFINITY]);
-    while overlap[0] > CLEAR && checks_since_gain < PATIENCE {
+    while overlap[0] > CLEAR * (swelling - 1.0) && checks_since_gain < PATIENCE {
         // Deep overlaps need strong damping; the slow squeeze near jamming needs momentum.
         let damping = if overlap[0] > 0.2 { 0.3 } else { 0.04 };
         for_each_block(true, &mut blocks, |grains| {
@@ -78,24 +109,11 @@ pub(super) fn relax(
         best = if checks_since_gain == 0 { overlap[0] } else { best };
     }
 
-    let left = overlap[0] * SWELLING - (SWELLING - 1.0);
-    if left > TOLERABLE {
-        return Err(Error::Input(format!(
-            "the particles do not fit into their regions: they jam with overlaps of {:.0}% of a diameter. \
-             Lower `fraction` or `count`, or widen `region`; walls leave less room than a periodic box",
-            100.0 * left
-        )));
-    } else if left > 0.0 {
-        log::warn!(
-            "the packing is jammed, and particles overlap by up to {:.2}% of a diameter; lower `fraction`",
-            100.0 * left
-        );
-    }
     swarm.send_home(&mut blocks);
     let revealed_in = |grains: dem_core::Grains| {
         (0..grains.len()).map(|index| revealed(&grains.particle(index))).collect()
     };
-    Ok(blocks.into_iter().map(revealed_in).collect())
+    (blocks.into_iter().map(revealed_in).collect(), overlap[0] * swelling - (swelling - 1.0))
 }
 
 /// A bed that will settle anyway may swell against gravity.
@@ -109,7 +127,7 @@ fn headroom(mut room: Bounds, group: &Group, gravity: [f64; 3]) -> Bounds {
 }
 
 /// A substep is one unit of time, and a collision lasts five.
-fn physics(real: &Physics) -> Physics {
+fn physics(real: &Physics, swelling: f64) -> Physics {
     let material = Material {
         duration: 5.0,
         youngs_modulus: f64::NAN,
@@ -128,7 +146,7 @@ fn physics(real: &Physics) -> Physics {
         surfaces: real.surfaces.iter().map(smooth).collect(),
         gravity: DVec3::ZERO,
         added_density: 0.0,
-        diameters: real.diameters.map(|diameter| diameter * SWELLING),
+        diameters: real.diameters.map(|diameter| diameter * swelling),
         max_stray,
         speed_limit: Some(0.2 * max_stray),
         ..real.clone()
@@ -136,7 +154,7 @@ fn physics(real: &Physics) -> Physics {
 }
 
 /// The particle as it relaxes, with its real properties in its cargo.
-fn disguised(real: &Particle, free: bool) -> Particle {
+fn disguised(real: &Particle, free: bool, swelling: f64) -> Particle {
     let mut traits = Traits { material: 0, fixed: u16::from(!free), density: 1.0, ..real.traits };
     traits.cargo[..3].copy_from_slice(&real.velocity.to_array());
     traits.cargo[3..6].copy_from_slice(&real.angular_velocity.to_array());
@@ -148,7 +166,7 @@ fn disguised(real: &Particle, free: bool) -> Particle {
     ]);
     Particle {
         position: real.position,
-        diameter: real.diameter * SWELLING,
+        diameter: real.diameter * swelling,
         traits,
         ..Particle::default()
     }
