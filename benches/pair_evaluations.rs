@@ -55,6 +55,7 @@ fn block(load: &Load, isa: Isa, cells: u64) -> (Grains, Vec<Particle>) {
         surfaces: Vec::new(),
         gravity: DVec3::ZERO,
         added_density: 0.0,
+        heaviest_density: 1.0,
         diameters: [1.0; 2],
         max_stray: 0.1,
         speed_limit: None,
@@ -106,11 +107,6 @@ fn partners(particles: &[Particle], size: DVec3, range: f64) -> f64 {
 fn main() {
     let filter =
         std::env::args().skip(1).find(|argument| !argument.starts_with('-')).unwrap_or_default();
-    rayon::ThreadPoolBuilder::new()
-        .num_threads(1)
-        .use_current_thread()
-        .build_global()
-        .expect("the first pool");
     println!("name,particles,partners,substep_ms,million_pairs_per_second");
     for (load, isa) in
         LOADS.iter().flat_map(|load| Isa::available().into_iter().map(move |isa| (load, isa)))

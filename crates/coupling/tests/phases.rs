@@ -42,6 +42,7 @@ fn beads(isa: Isa, size: DVec3, added_density: f64) -> Grains {
         surfaces: Vec::new(),
         gravity: DVec3::ZERO,
         added_density,
+        heaviest_density: 2.5,
         diameters: [0.3, 0.3],
         max_stray: 0.5,
         speed_limit: None,

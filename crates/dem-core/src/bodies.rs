@@ -1,13 +1,13 @@
 //! How the loops over pairs load particles and hand back forces.
 
-use lanes::{Lanes, MAX_WIDTH, Quad, Triple, Vector};
+use lanes::{Lanes, MAX_WIDTH, Quad, Row, Triple, Vector};
 
-use crate::pair_list::Indices;
+use crate::pair_list::Pair;
 use crate::particle::{Label, Motion};
 
 /// Vectors of pairs that go through each stage of a force together. One pair's arithmetic is a
 /// chain of some 200 cycles, longer than a processor looks ahead; stages keep its units busy.
-pub(crate) const BATCH: usize = 12;
+pub(crate) const BATCH: usize = 16;
 
 /// The particles of a block and its ghosts, as they are at the start of a substep.
 #[derive(Clone, Copy)]
@@ -18,78 +18,85 @@ pub(crate) struct Bodies<'a> {
     pub labels: &'a [Label],
 }
 
-/// The force and torque that build up on a particle during a substep. The fourth numbers are junk.
+/// What builds up on a particle during a substep. The fourth numbers are zero.
 #[derive(Clone, Copy, Default)]
 #[repr(align(64))]
 pub(crate) struct Load {
     pub force: Quad,
-    pub torque: Quad,
+    /// The torque over the radius, which friction makes the same for both of a pair.
+    pub twisting: Quad,
 }
 
-/// One particle in each lane.
+/// One pair in each lane. Taking the second of a pair first only turns the vectors around.
 #[derive(Clone, Copy)]
-pub(crate) struct Sphere<L: Lanes> {
-    pub position: Triple<L>,
-    pub radius: Vector<L>,
+pub(crate) struct Meeting<L: Lanes> {
+    /// From the first to the second.
+    pub separation: Triple<L>,
+    /// The sum of the radii.
+    pub reach: Vector<L>,
+    pub smaller_radius: Vector<L>,
+    /// The first one's velocity less the second's.
     pub velocity: Triple<L>,
-    pub inverse_inertia: Vector<L>,
+    /// The sum of the inverse inertias.
+    pub mobility: Vector<L>,
 }
 
-impl<L: Lanes> Sphere<L> {
+impl<L: Lanes> Meeting<L> {
+    /// Subtracts before it transposes, which halves the shuffling.
     #[inline(always)]
-    pub fn gather<'a>(lanes: L, of_lane: impl Fn(usize) -> &'a Motion) -> Self {
-        let (position, radius) = Triple::gather(lanes, |lane| &of_lane(lane).place);
-        let (velocity, inverse_inertia) = Triple::gather(lanes, |lane| &of_lane(lane).pace);
-        Self { position, radius, velocity, inverse_inertia }
+    pub fn of(lanes: L, motion: &[Motion], pairs: &[Pair]) -> Self {
+        let signs = Row::of(lanes, &[-1.0, -1.0, -1.0, 1.0]);
+        let [mut places, mut least, mut paces] = [[signs; MAX_WIDTH]; 3];
+        for lane in 0..L::WIDTH {
+            let (first, second) =
+                (&motion[pairs[lane][0] as usize], &motion[pairs[lane][1] as usize]);
+            let (here, there) = (Row::of(lanes, &first.place), Row::of(lanes, &second.place));
+            (places[lane], least[lane]) = (here.mul_add(signs, there), here.min(there));
+            paces[lane] = Row::of(lanes, &second.pace).mul_add(signs, Row::of(lanes, &first.pace));
+        }
+        let ((separation, reach), (velocity, mobility)) =
+            (Triple::from_rows(&places), Triple::from_rows(&paces));
+        Self { separation, reach, smaller_radius: Triple::from_rows(&least).1, velocity, mobility }
+    }
+
+    /// The product of the radii.
+    #[inline(always)]
+    pub fn radii_product(&self) -> Vector<L> {
+        self.smaller_radius * (self.reach - self.smaller_radius)
     }
 }
 
-/// The entries of `values` that the lanes from `first_lane` on point to.
+/// What rounds the forces of pairs so that every particle's sum is exact, in whatever order it is
+/// taken. `range` is [`Physics::force_range`](crate::Physics::force_range).
 #[inline(always)]
-pub(crate) fn rows<'a, L: Lanes, T>(
-    values: &'a [T],
-    indices: &Indices,
-    first_lane: usize,
-) -> [&'a T; MAX_WIDTH] {
-    let mut rows = [&values[0]; MAX_WIDTH];
+pub(crate) fn force_rounder<L: Lanes>(reach: Vector<L>, range: f64) -> Vector<L> {
+    ((reach * reach) * (reach * range)).rounder()
+}
+
+/// Adds each lane's force to the first of its pair, and the reaction to the second. Ghosts lie
+/// beyond the end of `loads`.
+#[inline(always)]
+pub(crate) fn add_forces<L: Lanes>(loads: &mut [Load], pairs: &[Pair], force: Triple<L>) {
+    let rows = force.to_rows(force.0[0].constant(0.0));
     for lane in 0..L::WIDTH {
-        rows[lane] = &values[indices[first_lane + lane] as usize];
+        let [first, second] = pairs[lane];
+        rows[lane].add_to(&mut loads[first as usize].force);
+        if let Some(load) = loads.get_mut(second as usize) {
+            rows[lane].subtract_from(&mut load.force);
+        }
     }
-    rows
 }
 
+/// The same for the torque over the radius of the first and of the second.
 #[inline(always)]
-pub(crate) fn accumulate(sum: &mut Quad, term: Quad) {
-    for component in 0..4 {
-        sum[component] += term[component];
-    }
-}
-
-/// The loads of a window's particles.
-pub(crate) struct Loads<'a> {
-    /// The index of the window's first particle.
-    pub first: usize,
-    pub loads: &'a mut [Load],
-}
-
-impl Loads<'_> {
-    #[inline(always)]
-    pub fn of(&mut self, particle: usize) -> &mut Load {
-        &mut self.loads[particle - self.first]
-    }
-
-    /// Adds each lane's force to the particle that `members` names for it.
-    #[inline(always)]
-    pub fn add_forces<L: Lanes>(&mut self, members: &[u32], force: Triple<L>) {
-        force.scatter(force.0[0], |lane, force| {
-            accumulate(&mut self.of(members[lane] as usize).force, force)
-        });
-    }
-
-    #[inline(always)]
-    pub fn add_torques<L: Lanes>(&mut self, members: &[u32], torque: Triple<L>) {
-        torque.scatter(torque.0[0], |lane, torque| {
-            accumulate(&mut self.of(members[lane] as usize).torque, torque)
-        });
+pub(crate) fn add_twisting<L: Lanes>(loads: &mut [Load], pairs: &[Pair], on: [Triple<L>; 2]) {
+    let zero = on[0].0[0].constant(0.0);
+    let rows = [on[0].to_rows(zero), on[1].to_rows(zero)];
+    for lane in 0..L::WIDTH {
+        let [first, second] = pairs[lane];
+        rows[0][lane].add_to(&mut loads[first as usize].twisting);
+        if let Some(load) = loads.get_mut(second as usize) {
+            rows[1][lane].add_to(&mut load.twisting);
+        }
     }
 }

@@ -8,9 +8,9 @@ use glam::DVec3;
 use lanes::Quad;
 
 use crate::drive::{Brake, Drive};
-use crate::grains::Arrivals;
+
 use crate::particle::{Label, put, take};
-use crate::window::WINDOW;
+use crate::rearrange::Arrivals;
 use crate::{Bounds, Grains, Motion, Particle, Spring};
 
 /// Another block, or a periodic image of any block.
@@ -40,11 +40,11 @@ impl Border {
 const GHOST_LENGTH: usize = 12;
 
 impl Grains {
-    /// The part of the block whose particles are in no roster.
-    pub(crate) fn core(&self) -> Bounds {
-        let mut core = Bounds::EVERYWHERE;
-        let width = self.physics.ghost_width();
-        for Border { neighbour, .. } in &self.borders {
+    pub(crate) fn choose_rosters(&mut self) {
+        let (mut core, width) = (Bounds::EVERYWHERE, self.physics.ghost_width());
+        for Border { neighbour, roster, roster_is_new, .. } in &mut self.borders {
+            roster.clear();
+            *roster_is_new = true;
             for axis in 0..3 {
                 if neighbour.bounds.max[axis] <= self.bounds.min[axis] {
                     core.min[axis] = self.bounds.min[axis] + width;
@@ -53,21 +53,20 @@ impl Grains {
                 }
             }
         }
-        core
-    }
-
-    pub(crate) fn choose_rosters(&mut self) {
-        for border in &mut self.borders {
-            border.roster.clear();
-            border.roster_is_new = true;
-        }
-        for index in self.interior_windows * WINDOW..self.len() {
-            let motion = &self.motion[index];
-            let range = self.physics.ghost_range(motion.radius());
+        self.rim.clear();
+        for (index, motion) in (0..).zip(&self.motion) {
+            if core.contains(motion.position()) {
+                continue;
+            }
+            let (range, mut is_seen) = (self.physics.ghost_range(motion.radius()), false);
             for border in &mut self.borders {
                 if border.neighbour.bounds.distance_squared(motion.position()) < range * range {
-                    border.roster.push(index as u32);
+                    border.roster.push(index);
+                    is_seen = true;
                 }
+            }
+            if is_seen {
+                self.rim.push(index);
             }
         }
     }
@@ -94,7 +93,8 @@ impl Grains {
     /// Takes in what the neighbours' [`Self::send_ghosts`] wrote.
     pub fn receive_ghosts(&mut self, messages: &[Vec<f64>]) {
         let own = self.len();
-        let mut renewed = self.lists.is_forgotten() && self.labels.len() == own;
+        let known: usize = self.borders.iter().map(|border| border.ghosts.len()).sum();
+        let mut renewed = self.labels.len() != own + known;
         for (border, message) in self.borders.iter_mut().zip(messages) {
             if message[0] >= 0.0 {
                 let mut labels = &message[1..];
@@ -104,9 +104,7 @@ impl Grains {
             }
         }
         if renewed {
-            for window in &mut self.windows[self.interior_windows..] {
-                window.unlist(&self.labels);
-            }
+            self.unlist_border();
             self.labels.truncate(own);
             for border in &self.borders {
                 self.labels.extend_from_slice(&border.ghosts);
@@ -128,14 +126,17 @@ impl Grains {
                 *spin = [a, b, c, d];
             }
         }
-        self.watch_ghosts(renewed);
+        if self.border_pairs.is_listed && !self.anchors.hold(own, &self.motion[own..]) {
+            self.unlist_border();
+        }
     }
 
     /// Appends each particle that has left the block to its new owner's message. Call
     /// [`Self::immigrate`] next.
     pub fn emigrate(&mut self, messages: &mut [Vec<f64>]) {
-        let mut springs = (usize::MAX, Vec::new());
-        for index in self.interior_windows * WINDOW..self.len() {
+        self.unlist();
+        let mut springs = Vec::new();
+        for index in self.rim.iter().map(|&index| index as usize) {
             let position = self.motion[index].position();
             if self.bounds.contains(position) {
                 continue;
@@ -145,20 +146,17 @@ impl Grains {
             else {
                 continue;
             };
-            if springs.0 != index / WINDOW {
-                springs = (index / WINDOW, self.windows[index / WINDOW].springs(&self.labels));
-            }
-            let own = springs.1.iter().filter(|(particle, _)| *particle as usize == index);
+            self.springs_of(index, &self.loose, &mut springs);
             let position = position - self.borders[target].neighbour.shift;
             let message = &mut messages[target];
             put(message, &[Particle { position, ..self.unwrapped(index) }]);
             put(message, &[self.drives[index]]);
             put(message, &[self.brakes[index]]);
-            message.push(own.clone().count() as f64);
-            own.for_each(|(_, spring)| put(message, &[*spring]));
+            message.push(springs.len() as f64);
+            put(message, &springs);
             self.emigrants.push(index);
         }
-        self.lists.begin_migration();
+        self.anchors.begin_migration();
     }
 
     /// Takes in what the neighbours' [`Self::emigrate`] wrote. A message may be empty.
@@ -176,7 +174,7 @@ impl Grains {
                 }
             }
         }
-        if self.lists.end_migration() || !arrivals.particles.is_empty() {
+        if self.anchors.end_migration() || !arrivals.particles.is_empty() {
             self.rearrange(arrivals);
         }
     }

@@ -1,7 +1,7 @@
 //! The force of a contact, for a particle against another or against a surface.
 //!
-//! Both sides of a pair evaluate it. Every expression is symmetric in the two, so that their forces
-//! cancel to the last bit and their springs stay mirror images.
+//! Every expression is symmetric in the two of a pair, so it cannot matter which is listed first,
+//! and two blocks that share a pair get mirror images to the last bit.
 
 use lanes::{Lanes, Mask, Triple, Vector};
 

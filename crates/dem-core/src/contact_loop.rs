@@ -1,225 +1,151 @@
-//! The loop over pairs that may touch: one particle in each lane, summing its partners in order.
+//! The loop over pairs that may touch. It sieves out those that do, so that every lane has work.
 
-use lanes::{Lanes, MAX_WIDTH, Triple, Vector, prefetch};
+use lanes::{Kernel, Lanes, MAX_WIDTH, Row, Triple, Vector, prefetch};
 
-use crate::bodies::{BATCH, Bodies, Loads, Sphere, rows};
+use crate::bodies::{BATCH, Bodies, Load, Meeting, add_forces, add_twisting, force_rounder};
 use crate::contact::{Constants, Contact, Pressure, Trial};
-use crate::material::ContactModel;
-use crate::pair_list::{LOOKAHEAD, PairList, Team};
-use crate::tally::Tally;
+use crate::pair_list::{NO_PAIR, Pair};
+use crate::springs::{SlotSprings, Stretch};
+use crate::{Physics, Tally};
 
-/// The stretch of one spring for each lane of a slot.
-#[derive(Clone, Copy, Default)]
-#[repr(align(64))]
-pub(crate) struct Stretch(pub [[f64; MAX_WIDTH]; 3]);
+/// Room for a batch, and for the vector that overfills it.
+const ROOM: usize = (BATCH + 2) * MAX_WIDTH;
 
-impl Stretch {
-    #[inline(always)]
-    fn load<L: Lanes>(&self, lanes: L, lane: usize) -> Triple<L> {
-        let [x, y, z] = &self.0;
-        Triple([
-            Vector::load(lanes, &x[lane..]),
-            Vector::load(lanes, &y[lane..]),
-            Vector::load(lanes, &z[lane..]),
-        ])
-    }
-
-    #[inline(always)]
-    fn store<L: Lanes>(&mut self, lane: usize, stretch: Triple<L>) {
-        for axis in 0..3 {
-            stretch.0[axis].store(&mut self.0[axis][lane..]);
-        }
-    }
-}
-
-/// The springs of a contact list, slot by slot. A kind that the model lacks is empty.
-#[derive(Default)]
-pub(crate) struct SlotSprings {
-    /// Bit `n` tells that lane `n` was in contact. Other lanes' springs are slack.
-    pub engaged: Vec<u8>,
-    pub shear: Vec<Stretch>,
-    pub roll: Vec<Stretch>,
-}
-
-impl SlotSprings {
-    #[inline(always)]
-    fn prefetch(&self, slot: usize) {
-        for kind in [&self.shear, &self.roll] {
-            if let Some(Stretch(axes)) = kind.get(slot) {
-                for axis in 0..3 {
-                    prefetch(axes, axis);
-                }
-            }
-        }
-    }
+/// Adds the contacts among `pairs` to `loads`, and advances their springs.
+pub(crate) struct Contacts<'a> {
+    pub physics: &'a Physics,
+    pub pairs: &'a [Pair],
+    pub springs: &'a mut SlotSprings,
+    pub clock: f64,
+    pub bodies: Bodies<'a>,
+    pub loads: &'a mut [Load],
+    pub tally: &'a mut Tally,
 }
 
 /// One vector of contacts on its way through the stages.
 #[derive(Clone, Copy)]
-struct Pending<'a, L: Lanes> {
+struct Pending<L: Lanes> {
     contact: Contact<L>,
+    smaller_radius: Vector<L>,
     /// Each side's angular velocity times its radius, summed.
     rim: Triple<L>,
-    own_radius: Vector<L>,
+    rounder: Vector<L>,
     pressure: Pressure<L>,
     shear: Trial<L>,
     grip: Vector<L>,
-    team: &'a Team,
-    slot: usize,
-    first_lane: usize,
-    /// Whether these are the lanes' last partners.
-    completes: bool,
 }
 
-/// What the stages share, and the sums of the team in progress.
-struct Stages<'a, 'b, L: Lanes> {
-    lanes: L,
-    model: &'a ContactModel,
-    uniform: Constants<L>,
-    list: &'a PairList,
-    springs: &'a mut SlotSprings,
-    bodies: Bodies<'a>,
-    loads: &'a mut Loads<'b>,
-    force: Triple<L>,
-    torque: Triple<L>,
-    deepest: Vector<L>,
-    deepest_share: Vector<L>,
-    impacts: u64,
-}
+impl Kernel for Contacts<'_> {
+    type Output = ();
 
-/// Adds the listed contacts to `loads`, and advances their springs. Calls `meanwhile` once a slot.
-#[inline(always)]
-pub(crate) fn add_contacts<L: Lanes>(
-    lanes: L,
-    model: &ContactModel,
-    (list, springs): (&PairList, &mut SlotSprings),
-    bodies: Bodies<'_>,
-    loads: &mut Loads<'_>,
-    tally: &mut Tally,
-    mut meanwhile: impl FnMut(),
-) {
-    let Some(team) = list.teams.first() else { return };
+    #[inline(always)]
+    fn run<L: Lanes>(mut self, lanes: L) {
+        let (model, motion) = (&self.physics.contact, self.bodies.motion);
+        let (zero, none) = (Vector::splat(lanes, 0.0), Triple::splat(lanes, [0.0; 3]));
+        let uniform = Constants::gather(lanes, |_| model.pair(0, 0));
+        let contact = Contact {
+            touching: zero.gt(0.0),
+            normal: none,
+            overlap: zero,
+            slip: none,
+            reduced_radius: zero,
+            reduced_mass: zero,
+        };
+        let pressure = model.press(&contact, &uniform);
+        let shear = model.shear(&contact, (&pressure, &uniform), none);
+        let mut batch = [Pending {
+            contact,
+            smaller_radius: zero,
+            rim: none,
+            rounder: zero,
+            pressure,
+            shear,
+            grip: zero,
+        }; BATCH];
 
-    let (zero, none) = (Vector::splat(lanes, 0.0), Triple::splat(lanes, [0.0; 3]));
-    let uniform = Constants::gather(lanes, |_| model.pair(0, 0));
-    let contact = Contact {
-        touching: zero.gt(0.0),
-        normal: none,
-        overlap: zero,
-        slip: none,
-        reduced_radius: zero,
-        reduced_mass: zero,
-    };
-    let pressure = model.press(&contact, &uniform);
-    let shear = model.shear(&contact, (&pressure, &uniform), none);
-    let mut batch = [Pending {
-        contact,
-        rim: none,
-        own_radius: zero,
-        pressure,
-        shear,
-        grip: zero,
-        team,
-        slot: 0,
-        first_lane: 0,
-        completes: false,
-    }; BATCH];
-    let mut stages = Stages {
-        lanes,
-        model,
-        uniform,
-        list,
-        springs,
-        bodies,
-        loads,
-        force: none,
-        torque: none,
-        deepest: zero,
-        deepest_share: zero,
-        impacts: 0,
-    };
-
-    let mut count = 0;
-    for team in &list.teams {
-        for part in 0..MAX_WIDTH / L::WIDTH {
-            let first_lane = part * L::WIDTH;
-            let our_lanes = (((1_u32 << L::WIDTH) - 1) << first_lane) as u8;
-            let members = rows::<L, _>(bodies.motion, &team.members, first_lane);
-            let own = Sphere::gather(lanes, |lane| members[lane]);
-            let spins = rows::<L, _>(bodies.spin, &team.members, first_lane);
-            let own_rim = Triple::gather(lanes, |lane| spins[lane]).0 * own.radius;
-
-            for slot in team.slots.clone() {
-                if part == 0 {
-                    list.prefetch(slot, bodies.motion);
-                    list.prefetch(slot, bodies.spin);
-                    meanwhile();
+        let (mut slots, mut pairs) = ([0_u32; ROOM], [NO_PAIR; ROOM]);
+        let (mut listed, mut slot, mut count) = (self.pairs.chunks_exact(L::WIDTH), 0, 0);
+        loop {
+            while count < BATCH * L::WIDTH {
+                let Some(candidates) = listed.next() else { break };
+                let Meeting { separation, reach, .. } = Meeting::of(lanes, motion, candidates);
+                let square = separation.dot(separation);
+                let touching = (square.lt(reach * reach) & square.gt(0.0)).bits();
+                for lane in 0..L::WIDTH {
+                    (slots[count], pairs[count]) = (slot + lane as u32, candidates[lane]);
+                    count += (touching >> lane & 1) as usize;
                 }
-                let partners = rows::<L, _>(bodies.motion, &list.slots[slot], first_lane);
-                let (position, radius) = Triple::gather(lanes, |lane| &partners[lane].place);
-                let separation = position - own.position;
-                let (distance_squared, reach) = (separation.dot(separation), own.radius + radius);
-                let touching = distance_squared.lt(reach * reach) & distance_squared.gt(0.0);
-                let engaged = &mut stages.springs.engaged[slot];
-                if !touching.any() && *engaged & our_lanes == 0 {
-                    continue;
-                }
-                *engaged = *engaged & !our_lanes | (touching.bits() << first_lane) as u8;
-                if count == BATCH {
-                    stages.finish(&mut batch);
-                    count = 0;
-                }
-
-                let (velocity, inverse_inertia) =
-                    Triple::gather(lanes, |lane| &partners[lane].pace);
-                let spins = rows::<L, _>(bodies.spin, &list.slots[slot], first_lane);
-                stages.springs.prefetch(slot + LOOKAHEAD);
-                let pending = &mut batch[count];
-                // Until the next stage, the fields hold what they will be made from.
-                pending.contact = Contact {
-                    touching,
-                    normal: separation,
-                    overlap: reach,
-                    slip: own.velocity - velocity,
-                    reduced_radius: own.radius * radius,
-                    reduced_mass: own.inverse_inertia + inverse_inertia,
-                };
-                pending.grip = distance_squared.sqrt();
-                pending.rim = own_rim + Triple::gather(lanes, |lane| spins[lane]).0 * radius;
-                pending.own_radius = own.radius;
-                (pending.team, pending.slot, pending.first_lane, pending.completes) =
-                    (team, slot, first_lane, false);
-                count += 1;
+                slot += L::WIDTH as u32;
             }
-            if count > 0 {
-                batch[count - 1].completes = true;
+            if count == 0 {
+                return;
             }
+            let taken = count.next_multiple_of(L::WIDTH).min(BATCH * L::WIDTH);
+            for spare in count..taken {
+                (slots[spare], pairs[spare]) = (self.pairs.len() as u32 - 1, NO_PAIR);
+            }
+            let batch = &mut batch[..taken / L::WIDTH];
+            self.evaluate(lanes, &uniform, batch, (&slots[..taken], &pairs[..taken]));
+            slots.copy_within(taken..taken + L::WIDTH, 0);
+            pairs.copy_within(taken..taken + L::WIDTH, 0);
+            count = count.saturating_sub(taken);
         }
     }
-    stages.finish(&mut batch[..count]);
-    tally.impacts += stages.impacts;
-    tally.max_overlap = tally.max_overlap.max(stages.deepest_share.greatest());
 }
 
-impl<L: Lanes> Stages<'_, '_, L> {
+impl Contacts<'_> {
     #[inline(always)]
-    fn constants(&self, pending: &Pending<'_, L>) -> Constants<L> {
-        if self.model.is_uniform() {
-            return self.uniform;
+    fn constants<L: Lanes>(
+        &self,
+        lanes: L,
+        uniform: &Constants<L>,
+        pairs: &[Pair],
+    ) -> Constants<L> {
+        let (model, labels) = (&self.physics.contact, self.bodies.labels);
+        if model.is_uniform() {
+            return *uniform;
         }
-        let ours = rows::<L, _>(self.bodies.labels, &pending.team.members, pending.first_lane);
-        let theirs =
-            rows::<L, _>(self.bodies.labels, &self.list.slots[pending.slot], pending.first_lane);
-        Constants::gather(self.lanes, |lane| {
-            self.model.pair(ours[lane].material, theirs[lane].material)
+        Constants::gather(lanes, |lane| {
+            let [first, second] = pairs[lane];
+            model.pair(labels[first as usize].material, labels[second as usize].material)
         })
     }
 
     #[inline(always)]
-    fn finish(&mut self, batch: &mut [Pending<'_, L>]) {
-        let (lanes, model) = (self.lanes, self.model);
-        let none = Triple::splat(lanes, [0.0; 3]);
-        for Pending { contact, rim, grip: distance, .. } in batch.iter_mut() {
+    fn evaluate<L: Lanes>(
+        &mut self,
+        lanes: L,
+        uniform: &Constants<L>,
+        batch: &mut [Pending<L>],
+        (slots, pairs): (&[u32], &[Pair]),
+    ) {
+        let (model, Bodies { motion, spin, .. }) = (&self.physics.contact, self.bodies);
+        let (force_range, none) = (self.physics.force_range(), Triple::splat(lanes, [0.0; 3]));
+        let vectors = || slots.chunks_exact(L::WIDTH).zip(pairs.chunks_exact(L::WIDTH));
+        for (pending, (slots, pairs)) in batch.iter_mut().zip(vectors()) {
+            let (meeting, mut rims) =
+                (Meeting::of(lanes, motion, pairs), [Row::splat(lanes, 0.0); MAX_WIDTH]);
+            for lane in 0..L::WIDTH {
+                let (a, b) = (pairs[lane][0] as usize, pairs[lane][1] as usize);
+                rims[lane] = Row::of(lanes, &spin[a]) * Row::splat(lanes, motion[a].radius())
+                    + Row::of(lanes, &spin[b]) * Row::splat(lanes, motion[b].radius());
+                prefetch(self.loads, b);
+                prefetch(&self.springs.shear, slots[lane] as usize);
+            }
+            let square = meeting.separation.dot(meeting.separation);
+            // Until the next stage, the fields hold what they will be made from.
+            pending.contact = Contact {
+                touching: square.gt(0.0),
+                normal: meeting.separation,
+                overlap: meeting.reach,
+                slip: meeting.velocity,
+                reduced_radius: meeting.radii_product(),
+                reduced_mass: meeting.mobility,
+            };
+            (pending.grip, pending.rim) = (square.sqrt(), Triple::from_rows(&rims).0);
+            pending.smaller_radius = meeting.smaller_radius;
+        }
+        for Pending { contact, rim, rounder, grip: distance, .. } in batch.iter_mut() {
             let (reach, mobility) = (contact.overlap, contact.reduced_mass);
             // One division serves for two.
             let inverse = 1.0 / (*distance * mobility);
@@ -230,56 +156,84 @@ impl<L: Lanes> Stages<'_, '_, L> {
             if model.needs_reduced_radius() {
                 contact.reduced_radius = contact.reduced_radius / reach;
             }
+            *rounder = force_rounder(reach, force_range);
         }
-        for pending in batch.iter_mut() {
-            pending.pressure = model.press(&pending.contact, &self.constants(pending));
-            self.impacts +=
-                u64::from(model.began(&pending.contact, &pending.pressure).bits().count_ones());
+        for (pending, (_, pairs)) in batch.iter_mut().zip(vectors()) {
+            pending.pressure =
+                model.press(&pending.contact, &self.constants(lanes, uniform, pairs));
+            self.count(pending, pairs);
         }
-        for pending in batch.iter_mut() {
-            let stretch = if model.remembers_shear() {
-                self.springs.shear[pending.slot].load(lanes, pending.first_lane)
-            } else {
-                none
+        for (pending, (slots, pairs)) in batch.iter_mut().zip(vectors()) {
+            let stretch = match model.remembers_shear() {
+                true => recall(lanes, &self.springs.shear, slots, self.clock),
+                false => none,
             };
-            pending.shear = model.shear(
-                &pending.contact,
-                (&pending.pressure, &self.constants(pending)),
-                stretch,
-            );
+            let normal_part = (&pending.pressure, &self.constants(lanes, uniform, pairs));
+            pending.shear = model.shear(&pending.contact, normal_part, stretch);
         }
         for pending in batch.iter_mut() {
             pending.grip = pending.shear.grip();
         }
-        for pending in batch.iter() {
-            let &Pending { ref contact, slot, first_lane, .. } = pending;
-            let normal_part = (&pending.pressure, &self.constants(pending));
-            let (force, torque) =
-                model.respond(contact, normal_part, (&pending.shear, pending.grip));
+        for (pending, (slots, pairs)) in batch.iter().zip(vectors()) {
+            let &Pending { ref contact, ref shear, grip, rounder, .. } = pending;
+            let normal_part = (&pending.pressure, &self.constants(lanes, uniform, pairs));
+            let (force, twisting) = model.respond(contact, normal_part, (shear, grip));
+            add_forces(self.loads, pairs, force.rounded(rounder));
+            add_twisting(self.loads, pairs, [twisting.rounded(rounder); 2]);
             if model.remembers_shear() {
-                self.springs.shear[slot]
-                    .store(first_lane, pending.shear.stretch(contact, pending.grip));
-            }
-            self.force += force;
-            self.torque = torque.mul_add(pending.own_radius, self.torque);
-            self.deepest = self.deepest.max(contact.touching.select(contact.overlap, 0.0));
-            if model.rolls {
-                let ours = rows::<L, _>(self.bodies.spin, &pending.team.members, first_lane);
-                let theirs = rows::<L, _>(self.bodies.spin, &self.list.slots[slot], first_lane);
-                let turning = Triple::gather(lanes, |lane| ours[lane]).0
-                    - Triple::gather(lanes, |lane| theirs[lane]).0;
-                let mut stretch = self.springs.roll[slot].load(lanes, first_lane);
-                self.torque += model.roll(contact, normal_part, turning, &mut stretch);
-                self.springs.roll[slot].store(first_lane, stretch);
-            }
-            if pending.completes {
-                let members = &pending.team.members[first_lane..];
-                self.loads.add_forces(members, self.force);
-                self.loads.add_torques(members, self.torque);
-                self.deepest_share =
-                    self.deepest_share.max(self.deepest / (pending.own_radius * 2.0));
-                (self.force, self.torque, self.deepest) = (none, none, none.0[0]);
+                remember(&mut self.springs.shear, slots, shear.stretch(contact, grip), self.clock);
             }
         }
+        if model.rolls {
+            for (pending, (slots, pairs)) in batch.iter().zip(vectors()) {
+                let normal_part = (&pending.pressure, &self.constants(lanes, uniform, pairs));
+                let turning = Triple::gather(lanes, |lane| &spin[pairs[lane][0] as usize]).0
+                    - Triple::gather(lanes, |lane| &spin[pairs[lane][1] as usize]).0;
+                let mut stretch = recall(lanes, &self.springs.roll, slots, self.clock);
+                let torque = model.roll(&pending.contact, normal_part, turning, &mut stretch);
+                remember(&mut self.springs.roll, slots, stretch, self.clock);
+                let mut twisting = [torque, -torque];
+                for side in 0..2 {
+                    let (_, radius) =
+                        Triple::gather(lanes, |lane| &motion[pairs[lane][side] as usize].place);
+                    twisting[side] = (twisting[side] * (1.0 / radius)).rounded(pending.rounder);
+                }
+                add_twisting(self.loads, pairs, twisting);
+            }
+        }
+    }
+
+    /// Tallies new collisions and the deepest overlap. Both are rare.
+    #[inline(always)]
+    fn count<L: Lanes>(&mut self, pending: &Pending<L>, pairs: &[Pair]) {
+        let Pending { contact, pressure, smaller_radius, .. } = pending;
+        let mut began = self.physics.contact.began(contact, pressure).bits();
+        while began != 0 {
+            for side in pairs[began.trailing_zeros() as usize].map(|side| side as usize) {
+                self.tally.impacts +=
+                    u64::from(side < self.loads.len() && self.bodies.motion[side].moves());
+            }
+            began &= began - 1;
+        }
+        let nearly_deepest = *smaller_radius * (1.999_999 * self.tally.max_overlap);
+        if (contact.touching & contact.overlap.gt(nearly_deepest)).any() {
+            let share = contact.touching.select(contact.overlap / (*smaller_radius * 2.0), 0.0);
+            self.tally.max_overlap = self.tally.max_overlap.max(share.greatest());
+        }
+    }
+}
+
+/// The stretch that the last substep left in each slot, if any.
+#[inline(always)]
+fn recall<L: Lanes>(lanes: L, springs: &[Stretch], slots: &[u32], clock: f64) -> Triple<L> {
+    let (stretch, date) = Triple::gather(lanes, |lane| &springs[slots[lane] as usize].0);
+    stretch.masked(date.gt(clock - 0.5))
+}
+
+#[inline(always)]
+fn remember<L: Lanes>(springs: &mut [Stretch], slots: &[u32], stretch: Triple<L>, clock: f64) {
+    let rows = stretch.to_rows(stretch.0[0].constant(clock + 1.0));
+    for lane in 0..L::WIDTH {
+        springs[slots[lane] as usize].0 = rows[lane].to_quad();
     }
 }

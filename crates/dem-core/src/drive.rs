@@ -2,11 +2,11 @@
 
 use bytemuck::{Pod, Zeroable};
 use glam::DVec3;
-use lanes::{Lanes, Quad, Triple, Vector};
+use lanes::{Kernel, Lanes, Quad, Row};
 
-use crate::Physics;
-use crate::bodies::{Load, Sphere};
-use crate::particle::{Motion, quad_of, vector_of};
+use crate::Grains;
+use crate::bodies::Load;
+use crate::particle::{quad_of, vector_of};
 
 /// What acts on a particle from outside, until it is set again: a force less `drag` times the
 /// velocity, and a torque less `spin_drag` times the angular velocity. Both drags are implicit.
@@ -77,90 +77,96 @@ impl Drive {
     }
 }
 
-/// How far particles have moved, each as the square of a ratio or a length.
-#[derive(Clone, Copy, Debug, Default)]
+/// A particle that would have moved farther in one substep than the method allows. Its block stands
+/// still from then on, so that no later substep meets a position out of range.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Runaway {
+    /// The particle's id.
+    pub id: u64,
+    /// Where it is.
+    pub position: DVec3,
+    /// Its speed, which may not be a number.
+    pub speed: f64,
+}
+
+/// How far particles are from their anchors.
 pub(crate) struct Travel {
-    /// The longest stride of this substep; infinite if any is not a number.
-    pub stride: f64,
-    /// The longest way from an anchor.
-    pub displacement: f64,
+    pub farthest: f64,
     /// Whether any particle has used up its leeway.
     pub off_anchor: bool,
 }
 
-impl Travel {
-    pub fn merge(self, other: Self) -> Self {
-        Self {
-            stride: self.stride.max(other.stride),
-            displacement: self.displacement.max(other.displacement),
-            off_anchor: self.off_anchor || other.off_anchor,
+/// One semi-implicit Euler step under the drives and the loads, which it clears.
+pub(crate) struct Integration<'a>(pub &'a mut Grains);
+
+impl Kernel for Integration<'_> {
+    type Output = Travel;
+
+    #[inline(always)]
+    fn run<L: Lanes>(self, lanes: L) -> Travel {
+        let (count, grains) = (self.0.len(), self.0);
+        let physics = &*grains.physics;
+        let (motion, spin) = (&mut grains.motion[..count], &mut grains.spin[..count]);
+        let (drives, brakes) = (&grains.drives[..count], &mut grains.brakes[..count]);
+        let (loads, anchors) = (&mut grains.loads[..count], &grains.anchors.places[..count]);
+        let (braked, speed_limit, substep) =
+            (grains.braked, physics.speed_limit, physics.substep());
+        let longest_stride = physics.max_stride() * physics.max_stride();
+        // The fourth number of each row is a constant of the particle, and these masks keep it.
+        let spatial = Row::of(lanes, &[1.0, 1.0, 1.0, 0.0]);
+        let fourth = Row::of(lanes, &[0.0, 0.0, 0.0, 1.0]);
+        let (time, rounder) =
+            (spatial * Row::splat(lanes, substep), Row::splat(lanes, physics.space.rounder));
+
+        let (mut farthest, mut off_anchor) = (0.0, false);
+        for index in 0..count {
+            let (motion, spin, drive) = (&mut motion[index], &mut spin[index], &drives[index]);
+            let (force, twisting) =
+                (Row::of(lanes, &loads[index].force), Row::of(lanes, &loads[index].twisting));
+            loads[index] = Load::default();
+
+            let before = Row::of(lanes, &motion.pace);
+            let force = Row::of(lanes, &drive.pull) + Row::of(lanes, &drive.slow) + force;
+            let change = (force - before * Row::splat(lanes, drive.pull[3]))
+                * (spatial * Row::splat(lanes, drive.slow[3]));
+            let mut pace = before + change;
+            if let Some(limit) = speed_limit.filter(|limit| pace.length_squared() > limit * limit) {
+                let share = Row::splat(lanes, limit / pace.length_squared().sqrt());
+                pace = pace * share.mul_add(spatial, fourth);
+            }
+            let stride = pace.mul_add(time, rounder) - rounder;
+            let is_in_range = stride.length_squared() <= longest_stride;
+            if !is_in_range {
+                let (id, position) =
+                    (grains.labels[index].id, physics.space.wrap(motion.position()));
+                if grains.runaway.is_none_or(|other| id < other.id) {
+                    let speed = pace.length_squared().sqrt();
+                    grains.runaway = Some(Runaway { id, position, speed });
+                }
+                continue;
+            }
+
+            let (turning, radius) = (Row::of(lanes, spin), Row::splat(lanes, motion.radius()));
+            let spin_gain = Row::splat(lanes, spin[3]) * time;
+            let turning = if braked {
+                let Brake { twist, seen } = &mut brakes[index];
+                let middle = change.mul_add(Row::splat(lanes, seen[3]), before);
+                (middle * spatial).add_to(seen);
+                let kept = Row::splat(lanes, 1.0 / (spin[3] * substep * twist[3] + 1.0));
+                twisting.mul_add(radius, Row::of(lanes, twist)).mul_add(spin_gain, turning)
+                    * kept.mul_add(spatial, fourth)
+            } else {
+                (twisting * radius).mul_add(spin_gain, turning)
+            };
+            let place = Row::of(lanes, &motion.place) + stride;
+            (motion.place, motion.pace, *spin) =
+                (place.to_quad(), pace.to_quad(), turning.to_quad());
+
+            let anchor = &anchors[index];
+            let displacement = (place - Row::of(lanes, anchor)).length_squared();
+            off_anchor |= displacement > anchor[3] * anchor[3];
+            farthest = if displacement > farthest { displacement } else { farthest };
         }
+        Travel { farthest: f64::sqrt(farthest), off_anchor }
     }
-}
-
-/// Consecutive particles before and after a substep.
-pub(crate) struct Stepping<'a> {
-    pub motion: &'a [Motion],
-    pub spin: &'a [Quad],
-    pub anchors: &'a [Quad],
-    pub drives: &'a [Drive],
-    /// `None` if no particle needs its own.
-    pub brakes: Option<&'a mut [Brake]>,
-    pub next_motion: &'a mut [Motion],
-    pub next_spin: &'a mut [Quad],
-}
-
-/// One semi-implicit Euler step under `loads` and the drives.
-#[inline(always)]
-pub(crate) fn integrate<L: Lanes>(
-    lanes: L,
-    physics: &Physics,
-    loads: &[Load],
-    particles: Stepping<'_>,
-) -> Travel {
-    let Stepping { motion, spin, anchors, drives, mut brakes, next_motion, next_spin } = particles;
-    let (count, substep) = (motion.len(), physics.substep());
-    let rounder = Triple::splat(lanes, [physics.space.rounder; 3]);
-    let (mut longest_stride, mut farthest) = (Vector::splat(lanes, 0.0), Vector::splat(lanes, 0.0));
-    let mut off_anchor = false;
-    for first in (0..count).step_by(L::WIDTH) {
-        // Spare lanes repeat the last particle.
-        let at = |lane: usize| (first + lane).min(count - 1);
-        let own = Sphere::gather(lanes, |lane| &motion[at(lane)]);
-        let (pull, drag) = Triple::gather(lanes, |lane| &drives[at(lane)].pull);
-        let (slow, gain) = Triple::gather(lanes, |lane| &drives[at(lane)].slow);
-
-        let (force, _) = Triple::gather(lanes, |lane| &loads[at(lane)].force);
-        let change = own.velocity.mul_add(-drag, pull + slow + force) * gain;
-        let mut velocity = own.velocity + change;
-        if let Some(limit) = physics.speed_limit {
-            velocity = velocity * (limit / velocity.dot(velocity).sqrt()).min(1.0);
-        }
-        let stride = velocity.mul_add(substep, rounder) - rounder;
-        let position = own.position + stride;
-        position.scatter(own.radius, |lane, place| next_motion[at(lane)].place = place);
-        velocity.scatter(own.inverse_inertia, |lane, pace| next_motion[at(lane)].pace = pace);
-
-        let (turning, inverse_moment) = Triple::gather(lanes, |lane| &spin[at(lane)]);
-
-        let (torque, _) = Triple::gather(lanes, |lane| &loads[at(lane)].torque);
-        let spin_gain = inverse_moment * substep;
-        let turning = if let Some(brakes) = &mut brakes {
-            let (seen, weight) = Triple::gather(lanes, |lane| &brakes[at(lane)].seen);
-            (seen + change.mul_add(weight, own.velocity))
-                .scatter(weight, |lane, seen| brakes[at(lane)].seen = seen);
-            let (twist, spin_drag) = Triple::gather(lanes, |lane| &brakes[at(lane)].twist);
-            (twist + torque).mul_add(spin_gain, turning) * (1.0 / spin_gain.mul_add(spin_drag, 1.0))
-        } else {
-            torque.mul_add(spin_gain, turning)
-        };
-        turning.scatter(inverse_moment, |lane, spin| next_spin[at(lane)] = spin);
-
-        let (anchor, leeway) = Triple::gather(lanes, |lane| &anchors[at(lane)]);
-        let displacement = (position - anchor).dot(position - anchor);
-        off_anchor |= displacement.gt(leeway * leeway).any();
-        farthest = displacement.max(farthest);
-        longest_stride = stride.dot(stride).min(f64::INFINITY).max(longest_stride);
-    }
-    Travel { stride: longest_stride.greatest(), displacement: farthest.greatest(), off_anchor }
 }

@@ -1,4 +1,4 @@
-//! The particles of one block, and their arrangement in memory.
+//! The particles of one block.
 
 use std::mem::take;
 use std::sync::Arc;
@@ -6,12 +6,16 @@ use std::sync::Arc;
 use glam::DVec3;
 use lanes::Quad;
 
+use crate::anchors::Anchors;
+use crate::bodies::Load;
 use crate::border::{Border, Neighbour};
 use crate::drive::{Brake, Drive};
+use crate::pairs::Pairs;
 use crate::particle::{Label, quad_of, vector_of};
-use crate::substep::Listkeeper;
-use crate::window::{WINDOW, Window};
-use crate::{Bounds, Forcing, Motion, Particle, Physics, Spring, Tally, Traits};
+use crate::rearrange::Arrivals;
+use crate::springs::LooseSprings;
+use crate::surface::SurfaceList;
+use crate::{Bounds, Forcing, Motion, Particle, Physics, Runaway, Spring, Tally, Traits};
 
 /// The particles of one block, followed in memory by ghosts of its neighbours' particles.
 pub struct Grains {
@@ -22,29 +26,33 @@ pub struct Grains {
     pub(crate) motion: Vec<Motion>,
     pub(crate) spin: Vec<Quad>,
     pub(crate) labels: Vec<Label>,
-    /// Like `traits`, for the block's own particles only.
+    /// This and the next four are for the block's own particles only.
+    pub(crate) traits: Vec<Traits>,
     pub(crate) drives: Vec<Drive>,
     pub(crate) brakes: Vec<Brake>,
-    pub(crate) traits: Vec<Traits>,
+    /// Zero between substeps.
+    pub(crate) loads: Vec<Load>,
+    /// The same for the slow share of the lubrication; empty if there is none.
+    pub(crate) slow_loads: Vec<Load>,
     /// Whether any particle has needed its brake.
     pub(crate) braked: bool,
 
-    pub(crate) windows: Vec<Window>,
-    /// The first so many windows hold no particle that can meet a ghost.
-    pub(crate) interior_windows: usize,
-    pub(crate) lists: Listkeeper,
+    pub(crate) anchors: Anchors,
+    /// Pairs of two own particles.
+    pub(crate) interior_pairs: Pairs,
+    /// Pairs of an own particle and a ghost.
+    pub(crate) border_pairs: Pairs,
+    pub(crate) surfaces: SurfaceList,
+    /// The springs of pairs that are not listed at present.
+    pub(crate) loose: LooseSprings,
+    /// Counts substeps, to tell springs in use from those that were let go.
+    pub(crate) clock: f64,
+    /// The particles that are some neighbour's ghosts, in rising order.
+    pub(crate) rim: Vec<u32>,
     /// Particles that have been sent to another block, in rising order.
     pub(crate) emigrants: Vec<usize>,
-    /// What windows that no longer exist had counted.
-    tally: Tally,
-}
-
-/// Particles on their way into a block.
-#[derive(Default)]
-pub(crate) struct Arrivals {
-    pub particles: Vec<(Particle, (Drive, Brake))>,
-    /// With the index into `particles`, in rising order.
-    pub springs: Vec<(u32, Spring)>,
+    pub(crate) tally: Tally,
+    pub(crate) runaway: Option<Runaway>,
 }
 
 impl Grains {
@@ -52,7 +60,7 @@ impl Grains {
     /// [`Physics::ghost_width`]; messages go to them and come from them in this order.
     pub fn new(physics: Arc<Physics>, bounds: Bounds, neighbours: &[Neighbour]) -> Self {
         Self {
-            lists: Listkeeper::new(&physics),
+            anchors: Anchors::new(&physics),
             physics,
             bounds,
             borders: neighbours.iter().map(Border::new).collect(),
@@ -63,8 +71,15 @@ impl Grains {
             brakes: Vec::new(),
             braked: false,
             traits: Vec::new(),
-            windows: Vec::new(),
-            interior_windows: 0,
+            loads: Vec::new(),
+            slow_loads: Vec::new(),
+            interior_pairs: Pairs::default(),
+            border_pairs: Pairs::default(),
+            surfaces: SurfaceList::default(),
+            loose: LooseSprings::default(),
+            clock: 1.0,
+            rim: Vec::new(),
+            runaway: None,
             emigrants: Vec::new(),
             tally: Tally::default(),
         }
@@ -152,19 +167,23 @@ impl Grains {
 
     /// Visits the whole state of every own particle: itself and its springs, ordered by partner.
     pub fn for_each_state(&self, mut visit: impl FnMut(&Particle, &[Spring])) {
-        let mut own = Vec::new();
-        for (number, window) in self.windows.iter().enumerate() {
-            let springs = window.springs(&self.labels);
-            let mut springs = springs.iter().peekable();
-            for index in number * WINDOW..self.len().min((number + 1) * WINDOW) {
-                own.clear();
-                while let Some((_, spring)) =
-                    springs.next_if(|(particle, _)| *particle as usize == index)
-                {
-                    own.push(*spring);
-                }
-                visit(&self.particle(index), &own);
-            }
+        let (mut loose, mut springs) = (self.loose.clone(), Vec::new());
+        for pairs in [&self.interior_pairs, &self.border_pairs] {
+            pairs.copy_springs(self.clock, &self.labels, &mut loose);
+        }
+        for index in 0..self.len() {
+            self.springs_of(index, &loose, &mut springs);
+            visit(&self.particle(index), &springs);
+        }
+    }
+
+    /// Replaces `springs` by those of one particle, ordered by partner. A fixed one keeps none.
+    pub(crate) fn springs_of(&self, index: usize, loose: &LooseSprings, springs: &mut Vec<Spring>) {
+        springs.clear();
+        if self.motion[index].moves() {
+            springs.extend(loose.of(index));
+            springs.sort_unstable_by_key(|spring| spring.partner);
+            springs.extend(self.surfaces.springs_of(index));
         }
     }
 
@@ -217,120 +236,23 @@ impl Grains {
 
     /// What has been counted since the last call.
     pub fn take_tally(&mut self) -> Tally {
-        for window in &mut self.windows {
-            self.tally.merge(&take(&mut window.tally));
-        }
         take(&mut self.tally)
     }
 
-    /// Vectors of pairs that a substep evaluates: a measure of the block's work.
-    pub fn slots(&self) -> usize {
-        self.windows.iter().map(Window::slots).sum()
+    /// Pairs that a substep evaluates: a measure of the block's work.
+    pub fn pairs(&self) -> usize {
+        self.interior_pairs.count() + self.border_pairs.count()
     }
 
-    fn inverse_inertia(&self, particle: &Particle) -> f64 {
+    /// The first particle that moved too fast.
+    pub fn runaway(&self) -> Option<Runaway> {
+        self.runaway
+    }
+
+    pub(crate) fn inverse_inertia(&self, particle: &Particle) -> f64 {
         let density = particle.traits.density + self.physics.added_density;
         if particle.is_fixed() { 0.0 } else { 1.0 / (density * particle.volume()) }
     }
-
-    /// Drops the emigrants, takes in the arrivals and rebuilds all that depends on the order of the
-    /// particles. Every change of the block's population takes this one path.
-    pub(crate) fn rearrange(&mut self, arrivals: Arrivals) {
-        let own = self.len();
-        let mut springs: Vec<(u32, Spring)> = Vec::new();
-        self.tally = self.take_tally();
-        for window in take(&mut self.windows) {
-            springs.append(&mut window.springs(&self.labels));
-        }
-        springs
-            .extend(arrivals.springs.iter().map(|&(index, spring)| (own as u32 + index, spring)));
-
-        self.motion.truncate(own);
-        self.spin.truncate(own);
-        for (particle, (drive, brake)) in arrivals.particles {
-            let inverse_moment =
-                if particle.is_fixed() { 0.0 } else { 1.0 / particle.moment_of_inertia() };
-            self.motion.push(Motion {
-                place: quad_of(particle.position, 0.5 * particle.diameter),
-                pace: quad_of(particle.velocity, self.inverse_inertia(&particle)),
-            });
-            self.spin.push(quad_of(particle.angular_velocity, inverse_moment));
-            self.braked |= drive.needs(&brake);
-            self.drives.push(drive);
-            self.brakes.push(brake);
-            self.traits.push(particle.traits);
-        }
-
-        let order = self.order_by_place();
-        self.motion = permuted(&self.motion, &order);
-        self.spin = permuted(&self.spin, &order);
-        self.drives = permuted(&self.drives, &order);
-        self.brakes = permuted(&self.brakes, &order);
-        let mut spring_starts = vec![0; self.traits.len() + 1];
-        self.traits = permuted(&self.traits, &order);
-        self.labels = self
-            .traits
-            .iter()
-            .map(|traits| Label { id: traits.id, material: traits.material.into() })
-            .collect();
-
-        for (particle, _) in &springs {
-            spring_starts[*particle as usize + 1] += 1;
-        }
-        for particle in 1..spring_starts.len() {
-            spring_starts[particle] += spring_starts[particle - 1];
-        }
-        for (number, members) in order.chunks(WINDOW).enumerate() {
-            let first = number * WINDOW;
-            let held = members.iter().enumerate().flat_map(|(place, &old)| {
-                let held = &springs[spring_starts[old as usize]..spring_starts[old as usize + 1]];
-                held.iter().map(move |&(_, spring)| ((first + place) as u32, spring))
-            });
-            self.windows.push(Window::new(first, members.len(), held.collect()));
-        }
-        self.choose_rosters();
-        self.lists.forget();
-    }
-
-    /// The particles that stay, those of the interior first, each kind along Morton's curve.
-    fn order_by_place(&mut self) -> Vec<u32> {
-        let per_length = 1.0 / self.physics.diameters[0];
-        let origin = self.bounds.min.max(DVec3::ZERO);
-        let core = self.core();
-        let mut emigrants = take(&mut self.emigrants).into_iter().peekable();
-        let mut keys: Vec<(u64, u32)> = Vec::with_capacity(self.motion.len());
-        for (index, motion) in self.motion.iter().enumerate() {
-            if emigrants.next_if_eq(&index).is_none() {
-                let at = (motion.position() - origin) * per_length;
-                let [x, y, z] = at.to_array().map(|bin| every_third_bit(bin as u64));
-                let at_border = u64::from(!core.contains(motion.position()));
-                keys.push((at_border << 63 | z << 2 | y << 1 | x, index as u32));
-            }
-        }
-        keys.sort_unstable();
-        let interior = keys.partition_point(|&(key, _)| key >> 63 == 0);
-        self.interior_windows = interior / WINDOW;
-        keys.into_iter().map(|(_, index)| index).collect()
-    }
-}
-
-/// The low 21 bits of `number`, each followed by two zeros.
-fn every_third_bit(number: u64) -> u64 {
-    let masks = [
-        0x001f_0000_0000_ffff,
-        0x001f_0000_ff00_00ff,
-        0x100f_00f0_0f00_f00f,
-        0x10c3_0c30_c30c_30c3,
-        0x1249_2492_4924_9249,
-    ];
-    [32, 16, 8, 4, 2]
-        .into_iter()
-        .zip(masks)
-        .fold(number & 0x1f_ffff, |bits, (shift, mask)| (bits | bits << shift) & mask)
-}
-
-fn permuted<T: Copy>(values: &[T], order: &[u32]) -> Vec<T> {
-    order.iter().map(|&index| values[index as usize]).collect()
 }
 
 impl AsMut<Grains> for Grains {

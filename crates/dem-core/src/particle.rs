@@ -120,6 +120,11 @@ impl Motion {
         self.place[3]
     }
 
+    #[inline]
+    pub(crate) fn moves(&self) -> bool {
+        self.inverse_inertia() > 0.0
+    }
+
     /// One over the mass and the added mass; zero for a fixed particle.
     #[inline]
     pub fn inverse_inertia(&self) -> f64 {

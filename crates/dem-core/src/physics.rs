@@ -4,7 +4,7 @@ use glam::DVec3;
 use lanes::Isa;
 
 use crate::search::diameter_bound;
-use crate::{ContactModel, Lubrication, Space, Surface};
+use crate::{ContactModel, Lubrication, Space, Surface, sphere_volume};
 
 /// The laws and the surroundings of a run's particles.
 #[derive(Clone, Debug)]
@@ -23,6 +23,8 @@ pub struct Physics {
     pub gravity: DVec3,
     /// Adds to a particle's density in its inertia: the added mass per volume.
     pub added_density: f64,
+    /// The greatest density that any particle will have.
+    pub heaviest_density: f64,
     /// The smallest and the largest diameter that any particle will have.
     pub diameters: [f64; 2],
     /// How far a particle may move between two migrations. More makes them rarer and the ghost
@@ -52,6 +54,14 @@ impl Physics {
     pub(crate) fn ghost_range(&self, radius: f64) -> f64 {
         let largest = 0.5 * self.diameters[1];
         radius + largest + self.cutoff() * diameter_bound(radius, largest) + 2.0 * self.max_stray
+    }
+
+    /// Times the cube of a radius, a force that no particle of that size can bear: it would throw it
+    /// by several of the smallest diameters in one substep.
+    pub(crate) fn force_range(&self) -> f64 {
+        let [smallest, largest] = self.diameters;
+        let inertia = (self.heaviest_density + self.added_density) * sphere_volume(2.0);
+        4.0 * inertia * largest.min(16.0 * smallest) / (self.substep() * self.substep())
     }
 
     pub(crate) fn cutoff(&self) -> f64 {

@@ -1,4 +1,4 @@
-//! Finding a particle's neighbours, with one grid of bins for each octave of size.
+//! Finding pairs, with one grid of bins for each octave of size.
 //!
 //! Each particle has an anchor, where it was when it was listed, and a leeway: how far it may move
 //! from there. A pair is listed if it could come within range while both keep to their leeway.
@@ -6,13 +6,11 @@
 use glam::DVec3;
 use lanes::{Lanes, MAX_WIDTH, Quad, Vector};
 
-use crate::particle::{Label, Motion, vector_of};
+use crate::pair_list::Pair;
+use crate::particle::{Motion, vector_of};
 
 /// Most octaves of size. Anything larger shares the last.
 const OCTAVES: usize = 8;
-
-/// Up to this many neighbours are ordered by counting, which has no branches.
-const FEW: usize = 64;
 
 /// The bins of one octave.
 #[derive(Clone, Copy)]
@@ -69,39 +67,24 @@ impl Level {
     }
 }
 
-/// A neighbour, and the least that the gap to it can become.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Candidate {
-    pub index: u32,
-    pub least_gap: f64,
-    /// No less than the pair's mean diameter.
-    pub diameter: f64,
-}
-
-/// Room for one search at a time.
-#[derive(Default)]
-pub(crate) struct Found {
-    places: Vec<u32>,
-    keys: Vec<f64>,
-    unordered: Vec<Candidate>,
-    pub neighbours: Vec<Candidate>,
-}
-
-/// All particles of a block, ghosts included, sorted into bins.
+/// Some particles, sorted into bins.
 #[derive(Default)]
 pub(crate) struct Bins {
     /// The widest gap of interest, in a pair's mean diameter.
     cutoff: f64,
     levels: Vec<Level>,
     starts: Vec<u32>,
-    bin_of_particle: Vec<u32>,
+    /// Each particle's bin, and once they are sorted its place.
+    place_of: Vec<u32>,
     indices: Vec<u32>,
     /// x, y, z, radius, and radius plus leeway, in the order of `indices`.
     columns: [Vec<f64>; 5],
 }
 
 impl Bins {
-    pub fn fill(&mut self, anchors: &[Quad], motion: &[Motion], cutoff: f64) {
+    /// Sorts the particles from index `first` on.
+    pub fn fill(&mut self, first: usize, anchors: &[Quad], motion: &[Motion], cutoff: f64) {
+        let (anchors, motion) = (&anchors[first..], &motion[first..]);
         self.cutoff = cutoff;
         let extent_of = |particle: usize| motion[particle].radius() + anchors[particle][3];
         let smallest = (0..anchors.len()).map(extent_of).fold(f64::INFINITY, f64::min);
@@ -127,24 +110,25 @@ impl Bins {
         // A counting sort. Filling each bin from its end leaves `starts` at its beginning.
         self.starts.clear();
         self.starts.resize(bin_count + 1, 0);
-        self.bin_of_particle.clear();
+        self.place_of.clear();
         for (particle, anchor) in anchors.iter().enumerate() {
             let level = &levels[octave_of(particle)];
             let bin = level.index(level.bin_of(vector_of(anchor)));
-            self.bin_of_particle.push(bin as u32);
+            self.place_of.push(bin as u32);
             self.starts[bin] += 1;
         }
         for bin in 0..bin_count {
             self.starts[bin + 1] += self.starts[bin];
         }
-        self.indices.resize(anchors.len(), 0);
+        self.indices.resize(anchors.len() + MAX_WIDTH, 0);
         for column in &mut self.columns {
             column.resize(anchors.len() + MAX_WIDTH, 0.0);
         }
         for (particle, &[x, y, z, _]) in anchors.iter().enumerate() {
-            let start = &mut self.starts[self.bin_of_particle[particle] as usize];
+            let start = &mut self.starts[self.place_of[particle] as usize];
             *start -= 1;
-            self.indices[*start as usize] = particle as u32;
+            self.place_of[particle] = *start;
+            self.indices[*start as usize] = (first + particle) as u32;
             let values = [x, y, z, motion[particle].radius(), extent_of(particle)];
             for (column, value) in self.columns.iter_mut().zip(values) {
                 column[*start as usize] = value;
@@ -154,20 +138,24 @@ impl Bins {
         self.levels.extend(levels.into_iter().filter(|level| level.count > 0));
     }
 
-    /// Leaves the neighbours of `particle` in `found`, in the order of their ids.
+    /// Where the sorted particle number `member` lies. Small particles come before large ones.
+    #[inline(always)]
+    pub fn place_of(&self, member: usize) -> usize {
+        self.place_of[member] as usize
+    }
+
+    /// Adds a pair of `particle` with each neighbour whose place is before `limit`.
     #[inline(always)]
     pub fn find<L: Lanes>(
         &self,
         lanes: L,
-        particle: usize,
-        (anchor, radius): (&Quad, f64),
-        labels: &[Label],
+        (particle, anchor, radius): (u32, &Quad, f64),
+        limit: usize,
         found: &mut Found,
     ) {
         let centre = vector_of(anchor);
         // The slack outweighs any round-off in the tests against the anchors.
         let extent = (radius + anchor[3]) * (1.0 + 1e-9);
-        found.places.clear();
         for level in &self.levels {
             let range = extent + level.extent + self.cutoff * diameter_bound(radius, level.radius);
             if (centre + range).cmplt(level.min).any() || (centre - range).cmpgt(level.max).any() {
@@ -177,31 +165,19 @@ impl Bins {
             for z in low[2]..high[2] + 1 {
                 for y in low[1]..high[1] + 1 {
                     let start = self.starts[level.index([low[0], y, z])] as usize;
+                    if start >= limit {
+                        return;
+                    }
                     let end = self.starts[level.index([high[0], y, z]) + 1] as usize;
-                    self.scan(lanes, start..end, (centre, radius, extent), &mut found.places);
+                    self.scan(
+                        lanes,
+                        start..end.min(limit),
+                        (particle, centre, radius, extent),
+                        found,
+                    );
                 }
             }
         }
-
-        found.keys.clear();
-        found.unordered.clear();
-        let [x, y, z, radii, extents] = &self.columns;
-        for &place in &found.places {
-            let place = place as usize;
-            let index = self.indices[place];
-            if index as usize != particle {
-                let distance = centre.distance(DVec3::new(x[place], y[place], z[place]));
-                // Two periodic images share an id; the low bits keep their keys apart.
-                let key = labels[index as usize].id * FEW as u64 + (found.keys.len() % FEW) as u64;
-                found.keys.push(key as i64 as f64);
-                found.unordered.push(Candidate {
-                    index,
-                    least_gap: distance - extent - extents[place],
-                    diameter: diameter_bound(radius, radii[place]),
-                });
-            }
-        }
-        found.order_by_id(lanes, labels);
     }
 
     /// Notes those of `places` that are within range.
@@ -210,8 +186,8 @@ impl Bins {
         &self,
         lanes: L,
         places: std::ops::Range<usize>,
-        (centre, radius, extent): (DVec3, f64, f64),
-        within: &mut Vec<u32>,
+        (particle, centre, radius, extent): (u32, DVec3, f64, f64),
+        found: &mut Found,
     ) {
         let [x, y, z, radii, extents] = &self.columns;
         let mut place = places.start;
@@ -223,33 +199,41 @@ impl Bins {
             let diameter = (other + radius).min(other.min(radius) * 4.0);
             let range = diameter * self.cutoff + (Vector::load(lanes, &extents[place..]) + extent);
             let valid = (1_u32 << (places.end - place).min(L::WIDTH)) - 1;
-            let mut hits = (dx * dx + dy * dy + dz * dz).lt(range * range).bits() & valid;
-            while hits != 0 {
-                within.push(place as u32 + hits.trailing_zeros());
-                hits &= hits - 1;
-            }
+            let hits = (dx * dx + dy * dy + dz * dz).lt(range * range).bits() & valid;
+            found.keep(particle, &self.indices[place..][..L::WIDTH], hits);
             place += L::WIDTH;
         }
     }
 }
 
+/// The pairs of one search.
+#[derive(Default)]
+pub(crate) struct Found {
+    room: Vec<Pair>,
+    count: usize,
+}
+
 impl Found {
+    pub fn clear(&mut self) {
+        self.count = 0;
+    }
+
+    pub fn pairs(&self) -> &[Pair] {
+        &self.room[..self.count]
+    }
+
+    /// Keeps the partners whose bits are set, without a branch that could be foreseen wrongly.
     #[inline(always)]
-    fn order_by_id<L: Lanes>(&mut self, lanes: L, labels: &[Label]) {
-        let count = self.unordered.len();
-        self.neighbours.clone_from(&self.unordered);
-        if count > FEW {
-            self.neighbours.sort_unstable_by_key(|neighbour| labels[neighbour.index as usize].id);
-            return;
+    fn keep(&mut self, particle: u32, partners: &[u32], bits: u32) {
+        if self.room.len() < self.count + MAX_WIDTH {
+            self.room.resize(self.count + 4096, [0; 2]);
         }
-        self.keys.resize(count.next_multiple_of(L::WIDTH), f64::INFINITY);
-        for (neighbour, &key) in self.unordered.iter().zip(&self.keys) {
-            let mut rank = 0;
-            for keys in self.keys.chunks_exact(L::WIDTH) {
-                rank += Vector::load(lanes, keys).lt(key).bits().count_ones();
-            }
-            self.neighbours[rank as usize] = *neighbour;
+        let (room, mut kept) = (&mut self.room[self.count..][..MAX_WIDTH], 0);
+        for (lane, &partner) in partners.iter().enumerate() {
+            room[kept] = [particle, partner];
+            kept += (bits >> lane & 1) as usize;
         }
+        self.count += kept;
     }
 }
 

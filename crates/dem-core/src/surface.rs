@@ -4,12 +4,12 @@ mod faces;
 
 use geometry::{Hint, Solid, Touch};
 use glam::DVec3;
-use lanes::{Lanes, Quad, Triple, Vector};
+use lanes::{Lanes, Quad, Row, Triple, Vector};
 
-use crate::bodies::{Bodies, Loads, Sphere, accumulate};
+use crate::bodies::{Bodies, Load};
 use crate::contact::{Constants, Contact};
 use crate::lubrication::Gap;
-use crate::particle::{Spring, quad_of, vector_of};
+use crate::particle::{Motion, Spring, quad_of, vector_of};
 use crate::{Physics, Tally};
 
 /// Two contacts with a surface are one and the same if their normals are closer than this cosine.
@@ -86,7 +86,8 @@ struct Encounter {
     shear: Quad,
     roll: Quad,
     force: Quad,
-    torque: Quad,
+    /// The torque over the radius.
+    twisting: Quad,
 }
 
 impl Encounter {
@@ -95,36 +96,63 @@ impl Encounter {
     }
 }
 
-/// The surfaces near some consecutive particles.
+/// The surfaces near a block's particles.
 #[derive(Default)]
 pub(crate) struct SurfaceList {
     nearby: Vec<Nearby>,
-    /// The list before this one, in reverse, whose hints are still good.
-    former: Vec<Nearby>,
+
     /// By particle and surface.
-    pub springs: Vec<(u32, Spring)>,
+    springs: Vec<(u32, Spring)>,
     encounters: Vec<Encounter>,
     touches: Vec<Touch>,
 }
 
 impl SurfaceList {
-    pub fn clear(&mut self) {
-        self.former.clear();
-        self.former.extend(self.nearby.drain(..).rev());
-    }
-
-    /// Lists the surfaces near the next particle.
-    pub fn push(&mut self, particle: usize, anchor: &Quad, radius: f64, physics: &Physics) {
-        for (index, surface) in physics.surfaces.iter().enumerate() {
-            if surface.is_near(vector_of(anchor), anchor[3], radius, physics) {
-                let key = (particle as u32, index as u32);
-                let mut hint = None;
-                while let Some(old) = self.former.pop_if(|old| (old.particle, old.surface) <= key) {
-                    hint = old.hint;
+    /// Lists the surfaces near each moving particle. Those that were listed keep their hints.
+    pub fn list(&mut self, anchors: &[Quad], motion: &[Motion], physics: &Physics) {
+        let mut former = std::mem::take(&mut self.nearby).into_iter().peekable();
+        for (particle, (anchor, motion)) in (0..).zip(anchors.iter().zip(motion)) {
+            for (index, surface) in (0..).zip(&physics.surfaces) {
+                if motion.moves()
+                    && surface.is_near(vector_of(anchor), anchor[3], motion.radius(), physics)
+                {
+                    let mut hint = None;
+                    while let Some(old) =
+                        former.next_if(|old| (old.particle, old.surface) <= (particle, index))
+                    {
+                        hint = old.hint;
+                    }
+                    self.nearby.push(Nearby { particle, surface: index, hint });
                 }
-                self.nearby.push(Nearby { particle: key.0, surface: key.1, hint });
             }
         }
+    }
+
+    /// Takes a spring of a particle that comes after all others.
+    pub fn hold(&mut self, particle: u32, spring: Spring) {
+        self.springs.push((particle, spring));
+    }
+
+    pub fn springs_of(&self, particle: usize) -> impl Iterator<Item = Spring> {
+        let first = self.springs.partition_point(|&(holder, _)| (holder as usize) < particle);
+        let own = self.springs[first..].iter().take_while(move |held| held.0 as usize == particle);
+        own.map(|&(_, spring)| spring)
+    }
+
+    /// Follows a rearrangement, in which `order` picks from `count` particles.
+    pub fn reorder(&mut self, order: &[u32], count: usize) {
+        let mut new_index = vec![u32::MAX; count];
+        for (new, &old) in (0..).zip(order) {
+            new_index[old as usize] = new;
+        }
+        let stays = |particle: &mut u32| {
+            *particle = new_index[*particle as usize];
+            *particle != u32::MAX
+        };
+        self.springs.retain_mut(|(particle, _)| stays(particle));
+        self.springs.sort_by_key(|&(particle, _)| particle);
+        self.nearby.retain_mut(|nearby| stays(&mut nearby.particle));
+        self.nearby.sort_by_key(|nearby| nearby.particle);
     }
 
     /// Finds what is within reach now, and hands each contact its spring.
@@ -155,7 +183,7 @@ impl SurfaceList {
                     shear: quad_of(spring.shear, f64::from(surface.lubricated)),
                     roll: quad_of(spring.roll, 0.0),
                     force: [0.0; 4],
-                    torque: [0.0; 4],
+                    twisting: [0.0; 4],
                 }
             };
             match (&surface.shape, &mut nearby.hint) {
@@ -191,6 +219,10 @@ impl SurfaceList {
         }
     }
 
+    pub fn is_idle(&self) -> bool {
+        self.nearby.is_empty() && self.springs.is_empty()
+    }
+
     /// Adds the surfaces' forces to `loads`.
     #[inline(always)]
     pub fn add_loads<L: Lanes>(
@@ -198,12 +230,9 @@ impl SurfaceList {
         lanes: L,
         physics: &Physics,
         bodies: Bodies<'_>,
-        loads: &mut Loads<'_>,
+        loads: &mut [Load],
         tally: &mut Tally,
     ) {
-        if self.nearby.is_empty() && self.springs.is_empty() {
-            return;
-        }
         self.find_encounters(bodies, physics);
         for encounters in self.encounters.chunks_mut(L::WIDTH) {
             respond(lanes, physics, bodies, encounters);
@@ -211,10 +240,10 @@ impl SurfaceList {
 
         self.springs.clear();
         for encounter in &self.encounters {
-            let load = loads.of(encounter.particle);
-            accumulate(&mut load.force, encounter.force);
-            accumulate(&mut load.torque, encounter.torque);
-            let motion = &bodies.motion[encounter.particle];
+            let (load, motion) =
+                (&mut loads[encounter.particle], &bodies.motion[encounter.particle]);
+            Row::of(lanes, &encounter.force).add_to(&mut load.force);
+            Row::of(lanes, &encounter.twisting).add_to(&mut load.twisting);
             let overlap = motion.radius() - encounter.toward[3];
             if overlap > 0.0 {
                 tally.max_overlap = tally.max_overlap.max(overlap / (2.0 * motion.radius()));
@@ -229,7 +258,7 @@ impl SurfaceList {
             if let Some(pivot) = physics.surfaces[encounter.surface].pivot {
                 let force = -vector_of(&encounter.force);
                 let arm = encounter.centre - pivot;
-                let torque = arm.cross(force) - vector_of(&encounter.torque);
+                let torque = arm.cross(force) - vector_of(&encounter.twisting) * motion.radius();
                 let terms = force.to_array().into_iter().chain(torque.to_array());
                 for (sum, term) in tally.load_on(encounter.surface).iter_mut().zip(terms) {
                     *sum += term;
@@ -249,7 +278,8 @@ fn respond<L: Lanes>(
 ) {
     let last = encounters.len() - 1;
     let of = |lane: usize| &encounters[lane.min(last)];
-    let own = Sphere::gather(lanes, |lane| &bodies.motion[of(lane).particle]);
+    let (_, radius) = Triple::gather(lanes, |lane| &bodies.motion[of(lane).particle].place);
+    let (velocity, mobility) = Triple::gather(lanes, |lane| &bodies.motion[of(lane).particle].pace);
     let (spin, _) = Triple::gather(lanes, |lane| &bodies.spin[of(lane).particle]);
     let (normal, distance) = Triple::gather(lanes, |lane| &of(lane).toward);
     let (surface_velocity, roughness) = Triple::gather(lanes, |lane| &of(lane).velocity);
@@ -260,39 +290,40 @@ fn respond<L: Lanes>(
         physics.contact.pair(bodies.labels[of(lane).particle].material, material.into())
     });
 
-    let velocity = own.velocity - surface_velocity;
+    let velocity = velocity - surface_velocity;
     let contact = Contact {
-        touching: distance.lt(own.radius),
+        touching: distance.lt(radius),
         normal,
-        overlap: own.radius - distance,
-        slip: velocity + (spin * own.radius).cross(normal),
-        reduced_radius: own.radius,
-        reduced_mass: 1.0 / own.inverse_inertia,
+        overlap: radius - distance,
+        slip: velocity + (spin * radius).cross(normal),
+        reduced_radius: radius,
+        reduced_mass: 1.0 / mobility,
     };
     let (model, constants) = (&physics.contact, constants.with_friction_times(roughness));
     let pressure = model.press(&contact, &constants);
     let trial = model.shear(&contact, (&pressure, &constants), shear);
     let grip = trial.grip();
-    let (mut force, mut torque) = model.respond(&contact, (&pressure, &constants), (&trial, grip));
-    torque = torque * own.radius;
+    let (mut force, mut twisting) =
+        model.respond(&contact, (&pressure, &constants), (&trial, grip));
+
     if model.rolls {
-        torque += model.roll(&contact, (&pressure, &constants), spin, &mut roll);
+        twisting += model.roll(&contact, (&pressure, &constants), spin, &mut roll) * (1.0 / radius);
     }
     if let Some(lubrication) = &physics.lubrication {
         let gap = Gap {
             separation: normal,
             inverse_distance: Vector::splat(lanes, 1.0),
-            width: distance - own.radius,
+            width: distance - radius,
             velocity,
-            mean_radius: own.radius * 2.0,
-            mobility: own.inverse_inertia,
+            mean_radius: radius * 2.0,
+            mobility,
         };
         let law = lubrication.at_surface(physics.substep());
         let narrowness = law.narrowness(&gap);
         force += law.force(&gap, narrowness, narrowness.ln()) * wetness;
     }
     force.scatter(zero, |lane, force| encounters[lane.min(last)].force = force);
-    torque.scatter(zero, |lane, torque| encounters[lane.min(last)].torque = torque);
+    twisting.scatter(zero, |lane, twisting| encounters[lane.min(last)].twisting = twisting);
     trial
         .stretch(&contact, grip)
         .scatter(zero, |lane, shear| encounters[lane.min(last)].shear = shear);

@@ -70,6 +70,7 @@ fn physics(isa: Isa, law: NormalLaw, film: Film, slow_interval: u32) -> Physics 
         surfaces: Vec::new(),
         gravity: DVec3::ZERO,
         added_density: 0.0,
+        heaviest_density: 2.0,
         diameters: [1.0, 10.0],
         max_stray: 0.5,
         speed_limit: None,

@@ -35,6 +35,7 @@ mod exact_sum;
 mod isa;
 mod math;
 mod prefetch;
+mod row;
 mod triple;
 mod vector;
 
@@ -42,6 +43,7 @@ pub use backend::Lanes;
 pub use exact_sum::ExactSum;
 pub use isa::{Isa, IsaError, Kernel};
 pub use prefetch::prefetch;
+pub use row::{Row, Rows};
 pub use triple::Triple;
 pub use vector::{Mask, Vector};
 

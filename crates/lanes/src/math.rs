@@ -1,7 +1,8 @@
-//! The logarithm, from operations that round alike everywhere.
+//! The logarithm and the exponential, from operations that round alike everywhere.
 
-use std::f64::consts::{FRAC_1_SQRT_2, LN_2};
+use std::f64::consts::{FRAC_1_SQRT_2, LN_2, LOG2_E};
 
+use crate::vector::Operand;
 use crate::{Lanes, Vector};
 
 /// 2⁵²: the low bits of a number this large count whole units.
@@ -35,35 +36,74 @@ impl<L: Lanes> Vector<L> {
         );
         s.mul_add(series, exponent * LN_2)
     }
+
+    /// The exponential, to a relative error below 1e-12. The exponent is held within ±700.
+    #[inline(always)]
+    pub fn exp(self) -> Self {
+        let (lanes, shift) = (self.lanes, 1.5 * UNITS + 1023.0);
+        // Splits eˣ into 2ⁿ·eʳ with |r| at most ½·ln 2. The low bits of `shifted` hold n + 1023.
+        let x = self.constant(700.0).min(self.constant(-700.0).max(self));
+        let shifted = x.mul_add(LOG2_E, shift);
+        let r = (shifted - shift).mul_add(-LN_2, x);
+        let r2 = r * r;
+        let r4 = r2 * r2;
+        let low = r2.mul_add(r.mul_add(1.0 / 6.0, 0.5), r + 1.0);
+        let middle =
+            r2.mul_add(r.mul_add(1.0 / 5040.0, 1.0 / 720.0), r.mul_add(1.0 / 120.0, 1.0 / 24.0));
+        let high = r2.mul_add(1.0 / 3_628_800.0, r.mul_add(1.0 / 362_880.0, 1.0 / 40_320.0));
+        let power = lanes.as_exponent(lanes.transmute_u64s_f64s(shifted.raw));
+        r4.mul_add(r4.mul_add(high, middle), low) * self.with(lanes.transmute_f64s_u64s(power))
+    }
+
+    /// A number that is not negative, to a power. Zero counts as 1e-300.
+    #[inline(always)]
+    pub fn power(self, exponent: impl Operand<L>) -> Self {
+        (self.max(1e-300).ln() * exponent).exp()
+    }
+
+    /// Adding and subtracting this rounds a number below a quarter of `self` to a quantum: a power
+    /// of two of at least 2⁻⁵³·`self`. Sums of such numbers are exact up to `self`.
+    #[inline(always)]
+    pub fn rounder(self) -> Self {
+        let lanes = self.lanes;
+        let bits = lanes.transmute_u64s_f64s(self.raw);
+        let exponent = lanes.and_u64s(bits, lanes.splat_u64s(f64::INFINITY.to_bits()));
+        self.with(lanes.transmute_f64s_u64s(lanes.or_u64s(exponent, lanes.splat_u64s(1 << 51))))
+    }
 }
 
 #[cfg(test)]
 mod tests {
     use crate::{Isa, Kernel, Lanes, Vector};
 
-    struct Logarithms(Vec<f64>);
+    /// The logarithm of each number, and the exponential of that.
+    struct ThereAndBack<'a>(&'a [f64]);
 
-    impl Kernel for Logarithms {
-        type Output = Vec<f64>;
+    impl Kernel for ThereAndBack<'_> {
+        type Output = [Vec<f64>; 2];
 
         #[inline(always)]
-        fn run<L: Lanes>(mut self, lanes: L) -> Vec<f64> {
-            for chunk in self.0.chunks_exact_mut(L::WIDTH) {
-                Vector::load(lanes, chunk).ln().store(chunk);
+        fn run<L: Lanes>(self, lanes: L) -> Self::Output {
+            let [mut there, mut back] = [self.0.to_vec(), self.0.to_vec()];
+            for first in (0..self.0.len()).step_by(L::WIDTH) {
+                let logarithm = Vector::load(lanes, &self.0[first..]).ln();
+                logarithm.store(&mut there[first..]);
+                logarithm.exp().store(&mut back[first..]);
             }
-            self.0
+            [there, back]
         }
     }
 
     #[test]
-    fn the_logarithm_is_accurate_and_the_same_on_every_instruction_set() {
+    fn both_are_accurate_and_the_same_on_every_instruction_set() {
         let inputs: Vec<_> = (-4000..4000).map(|n| 1.0137_f64.powi(n)).collect();
-        let scalar = Isa::available()[0].run(Logarithms(inputs.clone()));
-        for (x, ln) in inputs.iter().zip(&scalar) {
+        let scalar = Isa::available()[0].run(ThereAndBack(&inputs));
+        for ((x, ln), exp) in inputs.iter().zip(&scalar[0]).zip(&scalar[1]) {
             assert!((ln - x.ln()).abs() <= 2e-12 * x.ln().abs(), "ln {x} = {ln}");
+            assert!((exp / ln.exp() - 1.0).abs() <= 1e-12, "exp {ln} = {exp}");
         }
         for isa in Isa::available() {
-            assert_eq!(isa.run(Logarithms(inputs.clone())), scalar, "{}", isa.name());
+            assert_eq!(isa.run(ThereAndBack(&inputs)), scalar, "{}", isa.name());
         }
     }
 }

@@ -3,7 +3,7 @@
 use std::ops::{Add, AddAssign, Mul, Neg, Sub};
 
 use crate::vector::Operand;
-use crate::{Lanes, Mask, Quad, Vector};
+use crate::{Lanes, Mask, Quad, Rows, Vector};
 
 /// One vector of space in each lane: its x, y and z.
 #[derive(Clone, Copy, Debug)]
@@ -14,6 +14,20 @@ impl<L: Lanes> Triple<L> {
     #[inline(always)]
     pub fn splat(lanes: L, [x, y, z]: [f64; 3]) -> Self {
         Self([Vector::splat(lanes, x), Vector::splat(lanes, y), Vector::splat(lanes, z)])
+    }
+
+    /// Each lane's row, as a vector of space and the number after it.
+    #[inline(always)]
+    pub fn from_rows(rows: &Rows<L>) -> (Self, Vector<L>) {
+        let [x, y, z, last] = Vector::from_rows(rows);
+        (Self([x, y, z]), last)
+    }
+
+    /// The reverse of [`Self::from_rows`].
+    #[inline(always)]
+    pub fn to_rows(self, last: Vector<L>) -> Rows<L> {
+        let [x, y, z] = self.0;
+        Vector::to_rows([x, y, z, last])
     }
 
     /// Loads one quad for each lane, as a vector of space and the number after it.
@@ -35,6 +49,19 @@ impl<L: Lanes> Triple<L> {
     pub fn dot(self, other: Self) -> Vector<L> {
         let ([x, y, z], [a, b, c]) = (self.0, other.0);
         z.mul_add(c, y.mul_add(b, x * a))
+    }
+
+    /// The length.
+    #[inline(always)]
+    pub fn length(self) -> Vector<L> {
+        self.dot(self).sqrt()
+    }
+
+    /// Each component as a multiple of the quantum that [`Vector::rounder`] stands for.
+    #[inline(always)]
+    pub fn rounded(self, rounder: Vector<L>) -> Self {
+        let shift = Self([rounder; 3]);
+        (self + shift) - shift
     }
 
     /// The vector product.

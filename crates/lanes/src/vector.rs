@@ -4,7 +4,7 @@ use std::ops::{Add, AddAssign, BitAnd, BitOr, Div, Mul, MulAssign, Neg, Not, Sub
 
 use bytemuck::{bytes_of, cast_slice, pod_read_unaligned};
 
-use crate::{Lanes, MAX_WIDTH, Quad};
+use crate::{Lanes, MAX_WIDTH, Quad, Row, Rows};
 
 /// One `f64` in each lane.
 #[derive(Clone, Copy, Debug)]
@@ -71,18 +71,45 @@ impl<L: Lanes> Vector<L> {
         values
     }
 
-    /// Loads one quad for each lane and transposes them in registers, which beats a gather.
+    /// One vector for each of the rows' four numbers. Transposing in registers beats a gather.
+    #[inline(always)]
+    pub fn from_rows(rows: &Rows<L>) -> [Self; 4] {
+        let (lanes, mut raw) = (rows[0].lanes, [rows[0].raw; MAX_WIDTH]);
+        for lane in 0..L::WIDTH {
+            raw[lane] = rows[lane].raw;
+        }
+        let [a, b, c, d] = lanes.columns(raw);
+        [Self::of(lanes, a), Self::of(lanes, b), Self::of(lanes, c), Self::of(lanes, d)]
+    }
+
+    /// The reverse of [`Self::from_rows`].
+    #[inline(always)]
+    pub fn to_rows([a, b, c, d]: [Self; 4]) -> Rows<L> {
+        let (lanes, raw) = (a.lanes, a.lanes.rows([a.raw, b.raw, c.raw, d.raw]));
+        let mut rows = [Row { lanes, raw: raw[0] }; MAX_WIDTH];
+        for lane in 0..L::WIDTH {
+            rows[lane].raw = raw[lane];
+        }
+        rows
+    }
+
+    /// [`Self::from_rows`] for quads in memory.
     #[inline(always)]
     pub fn gather<'a>(lanes: L, quad_of_lane: impl Fn(usize) -> &'a Quad) -> [Self; 4] {
-        let [a, b, c, d] = lanes.gather(quad_of_lane);
-        let first = Self::of(lanes, a);
-        [first, first.with(b), first.with(c), first.with(d)]
+        let mut rows = [Row::splat(lanes, 0.0); MAX_WIDTH];
+        for lane in 0..L::WIDTH {
+            rows[lane] = Row::of(lanes, quad_of_lane(lane));
+        }
+        Self::from_rows(&rows)
     }
 
     /// Hands each lane's quad to `put`: the reverse of [`Self::gather`].
     #[inline(always)]
-    pub fn scatter([a, b, c, d]: [Self; 4], put: impl FnMut(usize, Quad)) {
-        a.lanes.scatter([a.raw, b.raw, c.raw, d.raw], put);
+    pub fn scatter(columns: [Self; 4], mut put: impl FnMut(usize, Quad)) {
+        let rows = Self::to_rows(columns);
+        for lane in 0..L::WIDTH {
+            put(lane, rows[lane].to_quad());
+        }
     }
 
     #[inline(always)]

@@ -146,6 +146,7 @@ fn physics(real: &Physics, swelling: f64) -> Physics {
         surfaces: real.surfaces.iter().map(smooth).collect(),
         gravity: DVec3::ZERO,
         added_density: 0.0,
+        heaviest_density: 1.0,
         diameters: real.diameters.map(|diameter| diameter * swelling),
         max_stray,
         speed_limit: Some(0.2 * max_stray),

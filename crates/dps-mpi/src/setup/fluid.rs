@@ -1,6 +1,6 @@
 //! The fluid and its closures.
 
-use case_file::{Case, EffectiveViscosity, Equations, FaceKind, Placement};
+use case_file::{Case, EffectiveViscosity, Equations, FaceKind};
 use coupling::{Coupling, Drag, Lift, Units};
 use glam::DVec3;
 use lbm_core::{Face, Setup};
@@ -21,10 +21,6 @@ pub(super) fn coupling(model: &Model, body_force: DVec3) -> Option<Coupling> {
     let units =
         Units { length: case.domain.cell_size?, time: case.time.step, density: fluid.density };
     let [smallest, largest] = model.physics.diameters;
-    let densities = case.particles.iter().map(|group| match &group.placement {
-        Placement::File(file) => file.density_range[1],
-        _ => group.density,
-    });
     let lift = match choices.lift {
         case_file::Lift::Saffman => Lift::Saffman,
         case_file::Lift::SaffmanMei => Lift::SaffmanMei,
@@ -46,7 +42,7 @@ pub(super) fn coupling(model: &Model, body_force: DVec3) -> Option<Coupling> {
         viscous_torque: choices.viscous_torque,
         mixed_sizes: (choices.equations == Equations::Vans && smallest < largest)
             .then_some(smallest),
-        heaviest_density: densities.fold(0.0, f64::max),
+        heaviest_density: model.physics.heaviest_density,
     })
 }
 

@@ -2,7 +2,7 @@
 
 use std::f64::consts::E;
 
-use case_file::{Case, ContactLaw, Equations, FACE_NAMES, FaceKind, Scales, Tangential};
+use case_file::{Case, ContactLaw, Equations, FACE_NAMES, FaceKind, Placement, Scales, Tangential};
 use dem_core::{
     ContactModel, Film, Lubrication, Material, NormalLaw, Physics, Shape, Space, Surface,
     TangentialLaw,
@@ -35,6 +35,10 @@ pub(super) fn physics(case: &Case, scales: &Scales, solids: &[Solid], isa: Isa) 
         .as_ref()
         .filter(|_| is_vans)
         .map_or(0.0, |fluid| case.model.added_mass * fluid.density);
+    let densities = case.particles.iter().map(|group| match &group.placement {
+        Placement::File(file) => file.density_range[1],
+        _ => group.density,
+    });
     Physics {
         isa,
         space,
@@ -43,6 +47,7 @@ pub(super) fn physics(case: &Case, scales: &Scales, solids: &[Solid], isa: Isa) 
         surfaces: surfaces(case, &space, solids).into_iter().map(|(_, surface)| surface).collect(),
         gravity: case.domain.gravity.into(),
         added_density,
+        heaviest_density: densities.fold(0.0, f64::max),
         diameters: [smallest, case.largest_diameter().max(smallest)],
         max_stray: (200.0 * speed * case.time.substep()).clamp(0.1 * smallest, widest),
         speed_limit: None,

@@ -11,8 +11,8 @@ use crate::block::{Block, decode, encode};
 // Nanoseconds on one core, roughly. Only their ratios matter.
 const PER_CELL: u64 = 15;
 const PER_COUPLED_PARTICLE: u64 = 450;
-const PER_PARTICLE_SUBSTEP: u64 = 30;
-const PER_SLOT: u64 = 90;
+const PER_PARTICLE_SUBSTEP: u64 = 10;
+const PER_PAIR: u64 = 7;
 
 impl Simulation {
     /// Deals the blocks anew if that relieves the busiest rank. Collective.
@@ -84,9 +84,9 @@ impl Simulation {
     /// The work of one step. It is counted rather than timed, so that noise moves no block.
     fn work_of(&self, block: &Block) -> u64 {
         let time = &self.model.case.time;
-        let (particles, slots) = (block.grains.len() as u64, block.grains.slots() as u64);
+        let (particles, pairs) = (block.grains.len() as u64, block.grains.pairs() as u64);
         let substeps =
-            u64::from(time.substeps) * (PER_PARTICLE_SUBSTEP * particles + PER_SLOT * slots);
+            u64::from(time.substeps) * (PER_PARTICLE_SUBSTEP * particles + PER_PAIR * pairs);
         let (cells, coupled) =
             if block.fluid.is_some() { (block.cells.count() as u64, particles) } else { (0, 0) };
         1 + PER_CELL * cells

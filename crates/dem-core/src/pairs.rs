@@ -1,0 +1,195 @@
+//! The lists of one set of pairs: those that may touch, and those that may have a film.
+
+use std::cell::RefCell;
+
+use lanes::{Kernel, Lanes, Quad, Row};
+
+use crate::bodies::{Bodies, Load};
+use crate::contact_loop::Contacts;
+use crate::film_loop::Films;
+use crate::lubrication::Share;
+use crate::pair_list::{Pair, PairList};
+use crate::particle::{Label, Motion};
+use crate::search::{Bins, Found, diameter_bound};
+use crate::springs::{LooseSprings, SlotSprings};
+use crate::{Physics, Tally};
+
+thread_local! {
+    static SEARCH: RefCell<(Bins, Found)> = RefCell::default();
+}
+
+#[derive(Default)]
+pub(crate) struct Pairs {
+    /// Whether the lists hold. Until then, their springs are loose.
+    pub is_listed: bool,
+    contacts: PairList,
+    springs: SlotSprings,
+    fast_films: PairList,
+    slow_films: PairList,
+}
+
+/// Which pairs to look for.
+#[derive(Clone, Copy)]
+pub(crate) enum Among<'a> {
+    /// Of any two particles that have an anchor.
+    Themselves,
+    /// Of a particle of the rim, and one from the index `first_ghost` on.
+    Ghosts { rim: &'a [u32], first_ghost: usize },
+}
+
+/// Where the forces of a substep go.
+pub(crate) struct Sums<'a> {
+    pub loads: &'a mut [Load],
+    /// `None` unless the slow share of the lubrication is due.
+    pub slow_loads: Option<&'a mut [Load]>,
+    pub tally: &'a mut Tally,
+}
+
+impl Pairs {
+    pub fn count(&self) -> usize {
+        self.contacts.pairs().len() + self.fast_films.pairs().len()
+    }
+
+    pub fn list(
+        &mut self,
+        (among, anchors): (Among<'_>, &[Quad]),
+        (physics, bodies): (&Physics, Bodies<'_>),
+        (loose, clock): (&LooseSprings, f64),
+    ) {
+        SEARCH.with_borrow_mut(|(bins, found)| {
+            let motion = bodies.motion;
+            physics.isa.run(Listing { pairs: self, among, anchors, motion, physics, bins, found });
+        });
+        let list = (self.contacts.pairs(), &physics.contact, clock);
+        self.springs.seat(list, (bodies.motion, bodies.labels), loose);
+        self.is_listed = true;
+    }
+
+    pub fn copy_springs(&self, clock: f64, labels: &[Label], loose: &mut LooseSprings) {
+        if self.is_listed {
+            self.springs.copy_to((self.contacts.pairs(), clock), labels, loose);
+        }
+    }
+
+    /// Gives up the lists. This must come before the indices in them change their meaning.
+    pub fn unlist(&mut self, clock: f64, labels: &[Label], loose: &mut LooseSprings) {
+        self.copy_springs(clock, labels, loose);
+        self.is_listed = false;
+    }
+
+    /// The deepest overlap of two listed particles, in the smaller diameter.
+    pub fn overlap(&self, motion: &[Motion]) -> f64 {
+        let overlap = |&[first, second]: &Pair| {
+            let (a, b) = (&motion[first as usize], &motion[second as usize]);
+            let overlap = a.radius() + b.radius() - a.position().distance(b.position());
+            if first == second { 0.0 } else { overlap / (2.0 * a.radius().min(b.radius())) }
+        };
+        self.contacts.pairs().iter().map(overlap).fold(0.0, f64::max)
+    }
+
+    /// Adds the pairs' forces, and advances their springs to the substep after `clock`.
+    pub fn add_loads(&mut self, physics: &Physics, bodies: Bodies<'_>, clock: f64, sums: Sums<'_>) {
+        let Sums { loads, slow_loads, tally } = sums;
+        if let Some(lubrication) = &physics.lubrication {
+            let add_films = |share: Share, list: &PairList, loads: &mut [Load]| {
+                if !list.pairs().is_empty() {
+                    physics.isa.run(Films {
+                        law: lubrication.between_particles(share, physics.substep()),
+                        force_range: physics.force_range(),
+                        pairs: list.pairs(),
+                        motion: bodies.motion,
+                        loads,
+                    });
+                }
+            };
+            let near = if lubrication.is_split() { Share::Fast } else { Share::Whole };
+            add_films(near, &self.fast_films, loads);
+            if let Some(slow_loads) = slow_loads {
+                add_films(Share::Slow, &self.slow_films, slow_loads);
+            }
+        }
+        let (pairs, springs) = (self.contacts.pairs(), &mut self.springs);
+        if !pairs.is_empty() {
+            physics.isa.run(Contacts { physics, pairs, springs, clock, bodies, loads, tally });
+        }
+    }
+}
+
+struct Listing<'a> {
+    pairs: &'a mut Pairs,
+    among: Among<'a>,
+    anchors: &'a [Quad],
+    motion: &'a [Motion],
+    physics: &'a Physics,
+    bins: &'a mut Bins,
+    found: &'a mut Found,
+}
+
+impl Kernel for Listing<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<L: Lanes>(self, lanes: L) {
+        let Self { pairs, among, anchors, motion, physics, bins, found } = self;
+        let seeker = |index: usize| (index as u32, &anchors[index], motion[index].radius());
+        found.clear();
+        match among {
+            Among::Themselves => {
+                bins.fill(0, anchors, motion, physics.cutoff());
+                for index in 0..anchors.len() {
+                    bins.find(lanes, seeker(index), bins.place_of(index), found);
+                }
+            }
+            Among::Ghosts { rim, first_ghost } => {
+                bins.fill(first_ghost, anchors, motion, physics.cutoff());
+                for &index in rim {
+                    if motion[index as usize].moves() {
+                        bins.find(lanes, seeker(index as usize), usize::MAX, found);
+                    }
+                }
+            }
+        }
+
+        let (found, anchored) = (found.pairs(), Anchored { lanes, anchors, motion });
+        match &physics.lubrication {
+            None => anchored.choose(&mut pairs.contacts, found, None),
+            Some(lubrication) => {
+                if lubrication.is_split() {
+                    anchored.choose(&mut pairs.slow_films, found, None);
+                }
+                let near = lubrication.is_split().then_some(lubrication.fast_cutoff());
+                anchored.choose(&mut pairs.fast_films, found, near);
+                anchored.choose(&mut pairs.contacts, found, Some(0.0));
+            }
+        }
+    }
+}
+
+struct Anchored<'a, L> {
+    lanes: L,
+    anchors: &'a [Quad],
+    motion: &'a [Motion],
+}
+
+impl<L: Lanes> Anchored<'_, L> {
+    /// Lists the pairs that are not both fixed, and whose gap may fall below `cutoff` diameters.
+    #[inline(always)]
+    fn choose(&self, list: &mut PairList, found: &[Pair], cutoff: Option<f64>) {
+        let Self { lanes, anchors, motion } = *self;
+        list.choose(
+            found,
+            #[inline(always)]
+            |[first, second]| {
+                let (a, b) = (&motion[first as usize], &motion[second as usize]);
+                let moves = a.moves() | b.moves();
+                let Some(cutoff) = cutoff else { return moves };
+                let (here, there) = (&anchors[first as usize], &anchors[second as usize]);
+                let extent = (a.radius() + b.radius() + here[3] + there[3]) * (1.0 + 1e-9);
+                let range = extent + cutoff * diameter_bound(a.radius(), b.radius());
+                moves
+                    & ((Row::of(lanes, here) - Row::of(lanes, there)).length_squared()
+                        < range * range)
+            },
+        );
+    }
+}
