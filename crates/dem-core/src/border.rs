@@ -4,6 +4,7 @@
 //! of the block has moved by [`Physics::max_stray`](crate::Physics::max_stray). Messages describe
 //! themselves, so blocks renew their rosters without asking one another.
 
+use bytemuck::cast_slice_mut;
 use glam::DVec3;
 use lanes::Quad;
 
@@ -74,7 +75,7 @@ impl Grains {
     /// Appends the ghosts for each neighbour to its message.
     pub fn send_ghosts(&mut self, messages: &mut [Vec<f64>]) {
         for (border, message) in self.borders.iter_mut().zip(messages) {
-            message.reserve(1 + border.roster.len() * GHOST_LENGTH);
+            
             if std::mem::take(&mut border.roster_is_new) {
                 message.push(border.roster.len() as f64);
                 for &index in &border.roster {
@@ -83,10 +84,13 @@ impl Grains {
             } else {
                 message.push(-1.0);
             }
-            for &index in &border.roster {
-                let Motion { place, pace } = self.motion[index as usize];
-                message.extend_from_slice([place, pace, self.spin[index as usize]].as_flattened());
-            }
+            let start = message.len();
+ message.resize(start + border.roster.len() * GHOST_LENGTH, 0.0);
+ let records: &mut [[Quad; 3]] = cast_slice_mut(&mut message[start..]);
+ for (record, &index) in records.iter_mut().zip(&border.roster) {
+ let Motion { place, pace } = self.motion[index as usize];
+ *record = [place, pace, self.spin[index as usize]];
+ }
         }
     }
 

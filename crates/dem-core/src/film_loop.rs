@@ -1,6 +1,6 @@
 //! The loop over lubricated pairs: one pair in each lane.
 
-use lanes::{Kernel, Lanes, Triple, Vector};
+use lanes::{Kernel, Lanes, Triple, Vector, prefetch};
 
 use crate::bodies::{BATCH, Load, Meeting, add_forces, force_rounder};
 use crate::lubrication::{FilmLaw, Gap};
@@ -30,7 +30,14 @@ impl Kernel for Films<'_> {
 
     #[inline(always)]
     fn run<L: Lanes>(self, lanes: L) {
-        let Self { law, force_range, pairs, motion, loads } = self;
+        let law = self.law;
+ if law.is_plain() { self.evaluate(lanes, law.plain()) } else { self.evaluate(lanes, law) }
+ } }
+
+ impl Films<'_> {
+ #[inline(always)]
+ fn evaluate<L: Lanes>(self, lanes: L, law: FilmLaw) {
+ let Self { force_range, pairs, motion, loads, .. } = self;
         let (zero, none) = (Vector::splat(lanes, 0.0), Triple::splat(lanes, [0.0; 3]));
         let gap = Gap {
             separation: none,
@@ -41,7 +48,8 @@ impl Kernel for Films<'_> {
             mobility: zero,
         };
         let mut batch = [Pending { gap, rounder: zero, narrowness: zero, logarithm: zero }; BATCH];
-        for pairs in pairs.chunks(BATCH * L::WIDTH) {
+        for (number, pairs) in pairs.chunks(BATCH * L::WIDTH).enumerate() {
+ let coming = self.pairs.get((number + 1) * BATCH * L::WIDTH..).unwrap_or_default();
             let batch = &mut batch[..pairs.len() / L::WIDTH];
             for (pending, pairs) in batch.iter_mut().zip(pairs.chunks_exact(L::WIDTH)) {
                 let meeting = Meeting::of(lanes, motion, pairs);
@@ -65,12 +73,15 @@ impl Kernel for Films<'_> {
                 *narrowness = law.narrowness(gap);
                 *rounder = force_rounder(reach, force_range);
             }
-            for pending in batch.iter_mut() {
-                pending.logarithm = pending.narrowness.ln();
-            }
+            for (vector, pending) in batch.iter_mut().enumerate() {
+ pending.logarithm = pending.narrowness.ln();
+ if let Some(pairs) = coming.get(vector * L::WIDTH..(vector + 1) * L::WIDTH) {
+ for &[_, second] in pairs { prefetch(motion, second as usize); }
+ }
+ }
             for (pending, pairs) in batch.iter().zip(pairs.chunks_exact(L::WIDTH)) {
-                let force = law.force(&pending.gap, pending.narrowness, pending.logarithm);
-                add_forces(loads, pairs, force.rounded(pending.rounder));
+                let (film, shift) = ((pending.narrowness, pending.logarithm), Triple([pending.rounder; 3]));
+ add_forces(loads, pairs, law.add_force(&pending.gap, film, shift) - shift);
             }
         }
     }

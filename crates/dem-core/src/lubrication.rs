@@ -63,7 +63,7 @@ pub(crate) struct Gap<L: Lanes> {
 
 /// The constants of [`Lubrication`], worked out once for a loop over gaps.
 ///
-/// A force takes three calls, [`Self::narrowness`], its logarithm and [`Self::force`], so that a
+/// A force takes three calls, [`Self::narrowness`], its logarithm and [`Self::add_force`], so that a
 /// loop can do each for many gaps in turn.
 #[derive(Clone, Copy)]
 pub(crate) struct FilmLaw {
@@ -127,6 +127,18 @@ impl Lubrication {
 }
 
 impl FilmLaw {
+    /// Whether this is the paper's law, with nothing to choose lane by lane.
+    #[inline(always)]
+    pub fn is_plain(&self) -> bool {
+        !self.is_rough && self.share == Share::Whole
+    }
+
+    /// The same law if it [is plain](Self::is_plain), in a form that the compiler can prune.
+    #[inline(always)]
+    pub fn plain(self) -> Self {
+        Self { is_rough: false, share: Share::Whole, ..self }
+    }
+
     #[inline(always)]
     fn roughness<L: Lanes>(&self, gap: &Gap<L>) -> Vector<L> {
         gap.mean_radius.mul_add(self.roughness, self.length)
@@ -148,25 +160,20 @@ impl FilmLaw {
         gap.mean_radius / self.film(gap)
     }
 
-    /// The force across `gap`. A lane whose `separation` is zero gets none.
+    /// `sum` plus the force across `gap`. A lane whose `separation` is zero gets none.
     #[inline(always)]
-    pub fn force<L: Lanes>(
-        &self,
-        gap: &Gap<L>,
-        narrowness: Vector<L>,
-        logarithm: Vector<L>,
-    ) -> Triple<L> {
+    pub fn add_force<L: Lanes>(&self, gap: &Gap<L>, (mut narrowness, logarithm): (Vector<L>, Vector<L>), sum: Triple<L>) -> Triple<L> {
         let &Gap { width, mean_radius, .. } = gap;
         let approach = gap.velocity.dot(gap.separation) * gap.inverse_distance;
-        let open = width.gt(0.0);
-        let logarithm = open.select(logarithm.max(self.least_logarithm), 0.0);
-        let mut narrowness = open.select(narrowness, 0.0);
-        if self.is_rough {
+        let (mut open, mut logarithm) = (width.gt(0.0), logarithm.max(self.least_logarithm));
+ if self.is_rough {
+ (narrowness, logarithm) = (open.select(narrowness, 0.0), open.select(logarithm, 0.0));
             let half_path = approach.abs() * self.half_substep;
             let hurried = width.lt(half_path * 8.0) & width.gt(-half_path);
             if hurried.any() {
                 let mean = mean_inverse_film(width, half_path, self.roughness(gap));
                 narrowness = hurried.select(mean_radius * mean, narrowness);
+ open = open | hurried & gap.inverse_distance.lt(f64::INFINITY);
             }
         }
 
@@ -188,10 +195,10 @@ impl FilmLaw {
             shear *= weight;
         }
 
-        let acts = width.lt(mean_radius * self.cutoff) & gap.inverse_distance.lt(f64::INFINITY);
+        let acts = open & width.lt(mean_radius * self.cutoff);
         let along = acts.select((shear - squeeze) * (approach * gap.inverse_distance), 0.0);
         let across = acts.select(-shear, 0.0);
-        gap.velocity.mul_add(across, gap.separation * along)
+        gap.velocity.mul_add(across, gap.separation.mul_add(along, sum))
     }
 }
 
