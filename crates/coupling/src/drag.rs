@@ -7,6 +7,8 @@
 use std::fmt;
 use std::sync::Arc;
 
+use lanes::{Isa, Kernel, Lanes, Vector};
+
 macro_rules! drag_laws {
     ($($module:ident $Law:ident $name:literal,)+) => {
         $(mod $module;)+
@@ -30,12 +32,11 @@ macro_rules! drag_laws {
                 }
             }
 
-            /// The drag over Stokes', among particles of one size.
-            #[inline]
-            pub fn factor(&self, reynolds: f64, solid_fraction: f64) -> f64 {
+            #[inline(always)]
+            pub(crate) fn factors<L: Lanes>(&self, reynolds: Vector<L>, solid: Vector<L>) -> Vector<L> {
                 match self {
-                    $(Self::$Law => $module::factor(reynolds, solid_fraction),)+
-                    Self::Custom(law) => law(reynolds, solid_fraction),
+                    $(Self::$Law => $module::factor(reynolds, solid),)+
+                    Self::Custom(law) => reynolds.lane_by_lane(solid, &**law),
                 }
             }
         }
@@ -63,32 +64,56 @@ drag_laws! {
 }
 
 impl Drag {
-    /// The factor for a particle of `size` times the Sauter mean diameter around it.
+    /// The drag over Stokes', among particles of one size.
+    pub fn factor(&self, reynolds: f64, solid_fraction: f64) -> f64 {
+        Isa::widest().run(OneFactor { law: self, reynolds, solid_fraction, size: None })
+    }
+
+    /// The factor for a particle of `size` times the Sauter mean diameter around it, if sizes differ.
     ///
     /// What the crowd adds to a lone sphere's drag is shared out by εy + φy² (van der Hoef,
     /// Beetstra and Kuipers 2005), so a bed loses the pressure of one made of the Sauter diameter,
     /// and a dilute mixture settles as lone spheres do.
-    pub(crate) fn factor_in_mixture(&self, reynolds: f64, solid_fraction: f64, size: f64) -> f64 {
-        let mean_reynolds = reynolds / size;
-        let crowding = self.factor(mean_reynolds, solid_fraction) - self.factor(mean_reynolds, 0.0);
-        self.factor(reynolds, 0.0)
-            + crowding * size * (1.0 - solid_fraction + solid_fraction * size)
+    #[inline(always)]
+    pub(crate) fn factors_in_mixture<L: Lanes>(
+        &self,
+        reynolds: Vector<L>,
+        solid: Vector<L>,
+        size: Option<Vector<L>>,
+    ) -> Vector<L> {
+        let Some(size) = size else { return self.factors(reynolds, solid) };
+        let (mean_reynolds, alone) = (reynolds / size, solid.constant(0.0));
+        let crowding = self.factors(mean_reynolds, solid) - self.factors(mean_reynolds, alone);
+        self.factors(reynolds, alone) + crowding * size * (1.0 - solid + solid * size)
     }
 }
 
-/// `base` to a power, for a base that is not negative. Twice as fast as a correctly rounded power.
-#[inline]
-fn power(base: f64, exponent: f64) -> f64 {
-    libm::exp(exponent * libm::log(base))
+struct OneFactor<'a> {
+    law: &'a Drag,
+    reynolds: f64,
+    solid_fraction: f64,
+    size: Option<f64>,
+}
+
+impl Kernel for OneFactor<'_> {
+    type Output = f64;
+
+    fn run<L: Lanes>(self, lanes: L) -> f64 {
+        let splat = |value: f64| Vector::splat(lanes, value);
+        let (reynolds, solid) = (splat(self.reynolds), splat(self.solid_fraction));
+        self.law.factors_in_mixture(reynolds, solid, self.size.map(splat)).to_array()[0]
+    }
 }
 
 /// A lone sphere's drag over Stokes' (Schiller and Naumann 1933).
-fn schiller_naumann(reynolds: f64) -> f64 {
-    1.0 + 0.15 * power(reynolds, 0.687)
+#[inline(always)]
+fn schiller_naumann<L: Lanes>(reynolds: Vector<L>) -> Vector<L> {
+    1.0 + 0.15 * reynolds.power(0.687)
 }
 
 /// A random array in creeping flow, per superficial slip (van der Hoef, Beetstra and Kuipers 2005).
-fn creeping_array(solid: f64) -> f64 {
+#[inline(always)]
+fn creeping_array<L: Lanes>(solid: Vector<L>) -> Vector<L> {
     let fluid = 1.0 - solid;
     10.0 * solid / (fluid * fluid) + fluid * fluid * (1.0 + 1.5 * solid.sqrt())
 }

@@ -8,8 +8,12 @@ use lbm_core::MIN_FLUID_FRACTION;
 use crate::Coupling;
 use crate::kernel::{ALL_OPEN, bit_of};
 
-/// ∇P, ∇×u_f and u_f·∇u_f, in SI units, each padded to four numbers.
-pub(crate) type Gradients = [f64; 12];
+/// ∇P, ∇×u_f and u_f·∇u_f, in SI units, each padded to four numbers. Among mixed sizes, the first is
+/// padded with Σφ·d_min/d.
+pub(crate) type Gradients = [Quad; 3];
+
+/// [u_f, φ].
+pub(crate) type Flow = [Quad; 1];
 
 #[inline(always)]
 pub(crate) fn vector_at(values: &[f64], first: usize) -> DVec3 {
@@ -37,7 +41,7 @@ pub(crate) struct Velocities<'a> {
     pub open: &'a Field<u32>,
     pub moments: &'a Field<Quad>,
     pub medium: &'a Field<Quad>,
-    pub velocity: &'a mut Field<Quad>,
+    pub velocity: &'a mut Field<Flow>,
 }
 
 impl Kernel for Velocities<'_> {
@@ -54,7 +58,7 @@ impl Kernel for Velocities<'_> {
             for x in 0..length {
                 if open[x] & bit_of([0; 3]) != 0 {
                     let u = fluid_velocity(self.coupling, &moments[x], &medium[x], 0.5);
-                    velocity[x] = [u.x, u.y, u.z, medium[x][3]];
+                    velocity[x] = [[u.x, u.y, u.z, medium[x][3]]];
                 }
             }
         }
@@ -67,7 +71,8 @@ pub(crate) struct Derivatives<'a> {
     pub region: CellBox,
     pub open: &'a Field<u32>,
     pub moments: &'a Field<Quad>,
-    pub velocity: &'a Field<Quad>,
+    pub velocity: &'a Field<Flow>,
+    pub fineness: Option<&'a Field<Quad>>,
     pub gradients: &'a mut Field<Gradients>,
 }
 
@@ -79,7 +84,7 @@ impl Kernel for Derivatives<'_> {
         let (length, units) = (self.region.size()[0], &self.coupling.units);
         let (per_length, pressure) = (1.0 / units.length, units.pressure_per_density());
         let around = Around {
-            velocity: self.velocity.values(),
+            velocity: self.velocity.values().as_flattened(),
             moments: self.moments.values(),
             strides: self.open.strides().map(|stride| stride as isize),
         };
@@ -99,10 +104,13 @@ impl Kernel for Derivatives<'_> {
                 let u = &around.velocity[cell];
                 let curl = [dy[2] - dz[1], dz[0] - dx[2], dx[1] - dy[0]];
                 for axis in 0..3 {
-                    out[axis] = [dx, dy, dz][axis][3] * (pressure * per_length);
-                    out[4 + axis] = curl[axis] * per_length;
-                    out[8 + axis] =
+                    out[0][axis] = [dx, dy, dz][axis][3] * (pressure * per_length);
+                    out[1][axis] = curl[axis] * per_length;
+                    out[2][axis] =
                         (u[0] * dx[axis] + u[1] * dy[axis] + u[2] * dz[axis]) * per_length;
+                }
+                if let Some(fineness) = self.fineness {
+                    out[0][3] = fineness.values()[cell][3];
                 }
             }
         }

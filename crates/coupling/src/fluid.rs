@@ -3,13 +3,14 @@
 use std::mem::swap;
 use std::sync::Arc;
 
-use dem_core::{Grains, sphere_volume};
+use dem_core::Grains;
 use glam::DVec3;
 use grid::{Cell, CellBox, Field};
-use lanes::{Kernel, Lanes, Quad};
+use lanes::{Kernel, Lanes, Quad, Triple};
 use lbm_core::{DIRECTIONS, Lattice, MIN_FLUID_FRACTION, Medium, Solids};
 
-use crate::flow::{Derivatives, Gradients, Velocities, vector_at};
+use crate::batch::Batch;
+use crate::flow::{Derivatives, Flow, Gradients, Velocities};
 use crate::kernel::{Locator, Stencil, bit_of};
 use crate::memory::Memory;
 use crate::{Coupling, Deposit, gns, vans};
@@ -45,9 +46,9 @@ pub(crate) struct Fields {
     shares: Option<Field<u8>>,
     moments: Field<Quad>,
     /// [u_f, φ] at the start of the step.
-    pub velocity: Field<Quad>,
+    pub velocity: Field<Flow>,
     /// `gns`: the same with the latest forces.
-    pub revised_velocity: Field<Quad>,
+    pub revised_velocity: Field<Flow>,
     pub gradients: Field<Gradients>,
     pub stencils: Vec<Stencil>,
     /// The cells of all stencils.
@@ -76,8 +77,8 @@ impl Scale {
     }
 
     #[inline(always)]
-    pub fn reaction(&self, force: DVec3) -> Quad {
-        (force * -self.per_force).extend(0.0).to_array()
+    pub fn reaction<L: Lanes>(&self, force: Triple<L>) -> Triple<L> {
+        force * -self.per_force
     }
 }
 
@@ -97,9 +98,9 @@ impl Fluid {
             open: open_neighbours(&coupling, wide, solids),
             shares: None,
             moments: Field::new(wide, [0.0; 4]),
-            velocity: Field::new(wide, [0.0; 4]),
-            revised_velocity: Field::new(wide, [0.0; 4]),
-            gradients: Field::new(wide, [0.0; 12]),
+            velocity: Field::new(wide, [[0.0; 4]]),
+            revised_velocity: Field::new(wide, [[0.0; 4]]),
+            gradients: Field::new(wide, [[0.0; 4]; 3]),
             stencils: Vec::new(),
             footprint: CellBox::EMPTY,
             coupling,
@@ -324,9 +325,18 @@ impl Fields {
     }
 
     fn evaluate_gradients(&mut self, region: CellBox, revised: bool) {
-        let Self { coupling, open, moments, gradients, .. } = self;
+        let Self { coupling, open, moments, gradients, auxiliary, .. } = self;
+        let fineness = coupling.mixed_sizes.map(|_| &auxiliary.field);
         let velocity = if revised { &self.revised_velocity } else { &self.velocity };
-        coupling.isa.run(Derivatives { coupling, region, open, moments, velocity, gradients });
+        coupling.isa.run(Derivatives {
+            coupling,
+            region,
+            open,
+            moments,
+            velocity,
+            fineness,
+            gradients,
+        });
     }
 }
 
@@ -398,24 +408,23 @@ impl Kernel for DepositParticles<'_> {
         let (coupling, scale) = (&*fields.coupling, fields.scale);
         let stored_velocity =
             if coupling.is_gns() { &fields.revised_velocity } else { &fields.velocity };
-        for (index, stencil) in fields.stencils.iter().enumerate() {
-            let diameter = 2.0 * grains.motion()[index].radius();
-            let force = if coupling.is_gns() {
-                DVec3::ZERO
-            } else {
-                vans::settle_force(coupling, grains, index)
-            };
-            let mut amount = scale.reaction(force);
-            amount[3] = sphere_volume(diameter) * scale.per_volume;
-            stencil.spread(&mut fields.spare.field, amount, scale.rounder);
-            if let Some(smallest) = coupling.mixed_sizes {
-                let fineness = [0.0, 0.0, 0.0, amount[3] * smallest / diameter];
-                stencil.spread(&mut fields.auxiliary.field, fineness, scale.rounder);
+        let none = Triple::splat(lanes, [0.0; 3]);
+        for batch in Batch::all(lanes, &fields.stencils) {
+            let (grain, mut force) = (batch.grain(grains), none);
+            if ends_step {
+                let mut memory = Memory::load(&batch, grains);
+                if !coupling.is_gns() {
+                    force = vans::settle_force(coupling, (&batch, grains), &grain, &mut memory);
+                }
+                let [(velocity, _)] = batch.interpolate(stored_velocity);
+                memory.fluid_velocity_before = velocity.masked(memory.primed.gt(0.0));
+                memory.store(&batch, grains);
             }
-            let memory = Memory::of(grains, index);
-            if ends_step && memory.primed != 0.0 {
-                memory.fluid_velocity_before =
-                    vector_at(&stencil.interpolate(lanes, stored_velocity), 0);
+            let volume = grain.volume * scale.per_volume;
+            batch.spread(&mut fields.spare.field, (scale.reaction(force), volume), &scale.rounder);
+            if let Some(smallest) = coupling.mixed_sizes {
+                let fineness = (none, volume * smallest / grain.diameter);
+                batch.spread(&mut fields.auxiliary.field, fineness, &scale.rounder);
             }
         }
     }

@@ -2,82 +2,73 @@
 
 use std::f64::consts::PI;
 
-use dem_core::{Grains, sphere_volume};
-use glam::DVec3;
+use lanes::{Lanes, Triple, Vector};
 use lbm_core::MIN_FLUID_FRACTION;
 
 use crate::Coupling;
-
-/// What the closures need to know of a particle.
-pub(crate) struct Grain {
-    pub diameter: f64,
-    pub volume: f64,
-    pub density: f64,
-    pub velocity: DVec3,
-}
-
-impl Grain {
-    #[inline(always)]
-    pub fn of(grains: &Grains, index: usize) -> Self {
-        let motion = &grains.motion()[index];
-        let diameter = 2.0 * motion.radius();
-        Self {
-            diameter,
-            volume: sphere_volume(diameter),
-            density: grains.traits()[index].density,
-            velocity: motion.velocity(),
-        }
-    }
-}
+use crate::batch::Grain;
 
 /// A solid fraction within the range that the closures can take.
 #[inline(always)]
-pub(crate) fn bounded(solid_fraction: f64) -> f64 {
-    solid_fraction.clamp(0.0, 1.0 - MIN_FLUID_FRACTION)
+pub(crate) fn bounded<L: Lanes>(solid_fraction: Vector<L>) -> Vector<L> {
+    solid_fraction.max(0.0).min(1.0 - MIN_FLUID_FRACTION)
 }
 
 impl Coupling {
     /// Weight, buoyancy and the particle's share of the body force. None has a reaction.
     #[inline(always)]
-    pub(crate) fn external_force(&self, grain: &Grain) -> DVec3 {
-        ((grain.density - self.units.density) * self.gravity + self.body_force) * grain.volume
+    pub(crate) fn external_force<L: Lanes>(&self, lanes: L, grain: &Grain<L>) -> Triple<L> {
+        let gravity = Triple::splat(lanes, self.gravity.into());
+        let body_force = Triple::splat(lanes, self.body_force.into());
+        gravity.mul_add(grain.density - self.units.density, body_force) * grain.volume
     }
 
     /// The mass of fluid that moves with the particle.
     #[inline(always)]
-    pub(crate) fn added_mass_of(&self, grain: &Grain) -> f64 {
+    pub(crate) fn added_mass_of<L: Lanes>(&self, grain: &Grain<L>) -> Vector<L> {
         self.added_mass * self.units.density * grain.volume
     }
 
     /// Drag per slip. `size` is the particle's diameter over the Sauter mean around it.
     #[inline(always)]
-    pub(crate) fn drag_per_slip(
+    pub(crate) fn drag_per_slip<L: Lanes>(
         &self,
-        grain: &Grain,
-        slip: DVec3,
-        solid_fraction: f64,
-        size: Option<f64>,
-    ) -> f64 {
-        let reynolds = (1.0 - solid_fraction) * self.units.density * grain.diameter * slip.length()
-            / self.viscosity;
-        let factor = match size {
-            None => self.drag.factor(reynolds, solid_fraction),
-            Some(size) => self.drag.factor_in_mixture(reynolds, solid_fraction, size),
-        };
-        3.0 * PI * self.viscosity * grain.diameter * factor
+        grain: &Grain<L>,
+        slip: Triple<L>,
+        solid_fraction: Vector<L>,
+        size: Option<Vector<L>>,
+    ) -> Vector<L> {
+        let per_speed = self.units.density / self.viscosity * grain.diameter;
+        let reynolds = (1.0 - solid_fraction) * per_speed * slip.length();
+        3.0 * PI
+            * self.viscosity
+            * grain.diameter
+            * self.drag.factors_in_mixture(reynolds, solid_fraction, size)
     }
 
     #[inline(always)]
-    pub(crate) fn lift_on(&self, grain: &Grain, slip: DVec3, vorticity: DVec3) -> DVec3 {
+    pub(crate) fn lift_on<L: Lanes>(
+        &self,
+        grain: &Grain<L>,
+        slip: Triple<L>,
+        vorticity: Triple<L>,
+    ) -> Triple<L> {
         self.lift.force(slip, vorticity, grain.diameter, (self.units.density, self.viscosity))
     }
 
     /// Torque per angular velocity against the fluid's: Kirchhoff's πμd³, and beyond a Reynolds
     /// number of 32 the fit of Dennis, Singh and Ingham (1980).
     #[inline(always)]
-    pub(crate) fn torque_per_spin(&self, grain: &Grain, relative_spin: DVec3) -> f64 {
+    pub(crate) fn torque_per_spin<L: Lanes>(
+        &self,
+        grain: &Grain<L>,
+        relative_spin: Triple<L>,
+    ) -> Vector<L> {
         let area = grain.diameter * grain.diameter;
-        let reynolds = self.units.density * area * relative_spin.length() / self.viscosity;
-        self.viscosity * area * grain.diameter * ((12.9 * reynolds.sqrt() + 128.4) / 64.0).max(PI)
+        let reynolds = self.units.density / self.viscosity * area * relative_spin.length();
+        self.viscosity
+            * area
+            * grain.diameter
+            * ((12.9 * reynolds.sqrt() + 128.4) * (1.0 / 64.0)).max(PI)
     }
 }

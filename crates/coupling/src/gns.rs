@@ -1,12 +1,12 @@
 //! The particles' forces as Rettinger and Rüde's Algorithm 1 has them: all explicit.
 
-use dem_core::{Forcing, Grains};
+use dem_core::Grains;
 use glam::DVec3;
-use lanes::{Kernel, Lanes};
+use lanes::{Kernel, Lanes, Triple, Vector};
 
-use crate::flow::vector_at;
+use crate::batch::{Batch, Forcings};
 use crate::fluid::Fields;
-use crate::forces::{Grain, bounded};
+use crate::forces::bounded;
 use crate::memory::Memory;
 
 /// Deposits the reaction to lift and added mass, and notes all of the force but the drag.
@@ -25,34 +25,31 @@ impl Kernel for LiftAndAddedMass<'_> {
         let Self { fields, grains, forces, begins_step } = self;
         let coupling = &*fields.coupling;
         let velocity = if begins_step { &fields.velocity } else { &fields.revised_velocity };
-        forces.clear();
-        for (index, stencil) in fields.stencils.iter().enumerate() {
-            let grain = Grain::of(grains, index);
-            let fluid_velocity = vector_at(&stencil.interpolate(lanes, velocity), 0);
-            let gradients = stencil.interpolate(lanes, &fields.gradients);
-            let memory = Memory::of(grains, index);
-            if memory.primed == 0.0 {
-                (memory.primed, memory.fluid_velocity_before, memory.lagged) =
-                    (1.0, fluid_velocity, grain.velocity);
-            }
+        let (scale, zero) = (fields.scale, Vector::splat(lanes, 0.0));
+        forces.resize(grains.len(), DVec3::ZERO);
+        for batch in Batch::all(lanes, &fields.stencils) {
+            let [(fluid_velocity, _)] = batch.interpolate(velocity);
+            let [(pressure_gradient, _), (vorticity, _), (convection, _)] =
+                batch.interpolate(&fields.gradients);
+            let (grain, mut memory) = (batch.grain(grains), Memory::load(&batch, grains));
+            let primed = std::mem::replace(&mut memory.primed, zero.constant(1.0)).gt(0.0);
+            memory.fluid_velocity_before =
+                memory.fluid_velocity_before.chosen(primed, fluid_velocity);
             if begins_step {
                 let change = fluid_velocity - memory.fluid_velocity_before;
-                memory.fluid_acceleration = change / coupling.units.time + vector_at(&gradients, 8);
+                memory.fluid_acceleration = change.mul_add(1.0 / coupling.units.time, convection);
             }
-            let acceleration = (grain.velocity - memory.lagged) / coupling.subcycle;
+            let acceleration =
+                (grain.velocity - memory.lagged).masked(primed) * (1.0 / coupling.subcycle);
             memory.lagged = grain.velocity;
+            memory.store(&batch, grains);
 
-            let force =
-                coupling.lift_on(&grain, fluid_velocity - grain.velocity, vector_at(&gradients, 4))
-                    + coupling.added_mass_of(&grain) * (memory.fluid_acceleration - acceleration);
-            stencil.spread(
-                &mut fields.spare.field,
-                fields.scale.reaction(force),
-                fields.scale.rounder,
-            );
-            forces.push(
-                force - grain.volume * vector_at(&gradients, 0) + coupling.external_force(&grain),
-            );
+            let force = coupling.lift_on(&grain, fluid_velocity - grain.velocity, vorticity)
+                + (memory.fluid_acceleration - acceleration) * coupling.added_mass_of(&grain);
+            batch.spread(&mut fields.spare.field, (scale.reaction(force), zero), &scale.rounder);
+            let rest =
+                force - pressure_gradient * grain.volume + coupling.external_force(lanes, &grain);
+            batch.write((rest, zero), |index, rest, _| forces[index] = rest);
         }
     }
 }
@@ -70,17 +67,19 @@ impl Kernel for DragAndRest<'_> {
     #[inline(always)]
     fn run<L: Lanes>(self, lanes: L) {
         let Self { fields, grains, forces } = self;
-        for (index, (stencil, &rest)) in fields.stencils.iter().zip(forces).enumerate() {
-            let grain = Grain::of(grains, index);
-            let flow = stencil.interpolate(lanes, &fields.revised_velocity);
-            let slip = vector_at(&flow, 0) - grain.velocity;
-            let drag = slip * fields.coupling.drag_per_slip(&grain, slip, bounded(flow[3]), None);
-            stencil.spread(
-                &mut fields.spare.field,
-                fields.scale.reaction(drag),
-                fields.scale.rounder,
+        let (scale, zero) = (fields.scale, Vector::splat(lanes, 0.0));
+        for batch in Batch::all(lanes, &fields.stencils) {
+            let [(fluid_velocity, solid_fraction)] = batch.interpolate(&fields.revised_velocity);
+            let grain = batch.grain(grains);
+            let slip = fluid_velocity - grain.velocity;
+            let drag =
+                slip * fields.coupling.drag_per_slip(&grain, slip, bounded(solid_fraction), None);
+            batch.spread(&mut fields.spare.field, (scale.reaction(drag), zero), &scale.rounder);
+            let force = drag + batch.read(|index| (forces[index], 0.0)).0;
+            batch.drive(
+                grains,
+                &Forcings { force, drag: zero, torque: Triple([zero; 3]), spin_drag: zero },
             );
-            grains.set_forcing(index, &Forcing { force: rest + drag, ..Forcing::default() });
         }
     }
 }

@@ -3,14 +3,13 @@
 use dem_core::Space;
 use glam::DVec3;
 use grid::{Cell, CellBox, Field};
-
-use lanes::{Lanes, Quad, Vector};
+use lanes::{Lanes, Quad, Row};
 
 use crate::Coupling;
 use crate::shares::EVEN;
 
-/// Numbers in three cells of the widest field.
-const LONGEST_ROW: usize = 36;
+/// The cells before the middle one along each axis. Shifted, they are those after it.
+const BEFORE: [u32; 3] = [0o111_111_111, 0o007_007_007, 0o000_000_777];
 
 /// One bit for each of the 27 cells around a cell, x fastest.
 pub(crate) const ALL_OPEN: u32 = (1 << 27) - 1;
@@ -52,14 +51,15 @@ impl Locator<'_> {
         // Weights come from the wrapped position, so that every image has the same bits.
         let wrapped = self.space.wrap(position);
         let place = wrapped * (1.0 / self.coupling.units.length);
-        let (mut weights, mut cell, mut beyond_faces) = ([[0.0; 3]; 3], [0; 3], false);
+        let (mut weights, mut cell, mut beyond_faces) = ([[0.0; 3]; 3], [0; 3], 0);
         for axis in 0..3 {
             let cells = self.coupling.lattice.cells[axis] as i32;
             let inside = (place[axis] as i32).clamp(0, cells - 1);
             weights[axis] = three_point((place[axis] - f64::from(inside) - 0.5).clamp(-0.5, 0.5));
             if (inside == 0 || inside == cells - 1) && !self.coupling.is_periodic(axis) {
                 self.keep_inside(&mut weights[axis], [inside == 0, inside == cells - 1]);
-                beyond_faces = true;
+                beyond_faces |= u32::from(inside == 0) * BEFORE[axis]
+                    | u32::from(inside == cells - 1) * (BEFORE[axis] << [2, 6, 18][axis]);
             }
             let image = i32::from(position[axis] > wrapped[axis])
                 - i32::from(position[axis] < wrapped[axis]);
@@ -68,8 +68,9 @@ impl Locator<'_> {
         }
         let first = self.open.offset([cell[0] - 1, cell[1] - 1, cell[2] - 1]) as u32;
         let shares = self.shares.and_then(|shares| uneven_shares(shares, first as usize));
-        let mut stencil = Stencil { weights, first, open: self.open[cell], shares };
-        if stencil.open != ALL_OPEN || beyond_faces || shares.is_some() {
+        // Cells beyond a face have no weight by now, and need no further care.
+        let mut stencil = Stencil { weights, first, open: self.open[cell] | beyond_faces, shares };
+        if !stencil.is_plain() {
             stencil.rescale_to_open_cells();
         }
         (stencil, cell)
@@ -81,7 +82,9 @@ impl Locator<'_> {
         for (outer, at_face) in [0, 2].into_iter().zip(at_face) {
             if at_face {
                 let behind = std::mem::take(&mut weights[outer]);
-                if !self.coupling.is_gns() {
+                if self.coupling.is_gns() {
+                    *weights = weights.map(|weight| weight / (1.0 - behind));
+                } else {
                     weights[1] += behind;
                 }
             }
@@ -108,6 +111,12 @@ pub(crate) fn three_point(offset: f64) -> [f64; 3] {
 }
 
 impl Stencil {
+    /// Whether the weights are a product over the axes.
+    #[inline(always)]
+    fn is_plain(&self) -> bool {
+        self.open == ALL_OPEN && self.shares.is_none()
+    }
+
     #[inline(always)]
     fn weight(&self, neighbour: usize) -> f64 {
         let [x, y, z] = &self.weights;
@@ -126,7 +135,7 @@ impl Stencil {
     /// The sum of the squared weights: the share of its own deposit that a particle reads back.
     #[inline(always)]
     pub fn self_weight(&self) -> f64 {
-        if self.open != ALL_OPEN || self.shares.is_some() {
+        if !self.is_plain() {
             return (0..27).map(|neighbour| self.weight(neighbour) * self.weight(neighbour)).sum();
         }
         self.weights.iter().map(|[a, b, c]| a * a + b * b + c * c).product()
@@ -138,17 +147,19 @@ impl Stencil {
         (self.first as usize + z * plane + y * row, self.weights[2][z] * self.weights[1][y])
     }
 
-    /// Visits each cell's place in a field, with its weight. Slower than working by rows, which
-    /// needs weights that are a product over the axes.
-    #[inline(always)]
-    fn for_each_cell(&self, strides: [usize; 3], mut visit: impl FnMut(usize, f64)) {
+    /// Each cell's place in a field, with its weight. Slower than working by rows, which needs
+    /// weights that are a product over the axes.
+    fn cells(&self, strides: [usize; 3]) -> [(usize, f64); 27] {
+        let mut cells = [(0, 0.0); 27];
         for z in 0..3 {
             for y in 0..3 {
                 for x in 0..3 {
-                    visit(self.row(strides, y, z).0 + x, self.weight(9 * z + 3 * y + x));
+                    let neighbour = 9 * z + 3 * y + x;
+                    cells[neighbour] = (self.row(strides, y, z).0 + x, self.weight(neighbour));
                 }
             }
         }
+        cells
     }
 
     /// The field at the particle. Cells without fluid must hold zeros.
@@ -156,84 +167,74 @@ impl Stencil {
     pub fn interpolate<L: Lanes, const N: usize>(
         &self,
         lanes: L,
-        field: &Field<[f64; N]>,
-    ) -> [f64; N] {
-        const { assert!(N * 3 <= LONGEST_ROW) };
+        field: &Field<[Quad; N]>,
+    ) -> [Row<L>; N] {
+        let (values, strides) = (field.values(), field.strides());
+        let mut sums = [Row::splat(lanes, 0.0); N];
         if self.shares.is_some() {
-            let mut sum = [0.0; N];
-            self.for_each_cell(field.strides(), |cell, weight| {
-                for (sum, value) in sum.iter_mut().zip(&field.values()[cell]) {
-                    *sum += weight * value;
+            for (cell, weight) in self.cells(strides) {
+                for part in 0..N {
+                    sums[part] = Row::of(lanes, &values[cell][part])
+                        .mul_add(Row::splat(lanes, weight), sums[part]);
                 }
-            });
-            return sum;
+            }
+            return sums;
         }
-        let (values, strides) = (field.values().as_flattened(), field.strides());
-        // The three cells of a row lie side by side, so the vectors run across all their channels.
-        let mut sums = [Vector::splat(lanes, 0.0); LONGEST_ROW];
+        let mut columns = [sums; 3];
         for z in 0..3 {
             for y in 0..3 {
                 let (first, weight) = self.row(strides, y, z);
-                let row = &values[N * first..][..3 * N];
-                for part in 0..(3 * N).div_ceil(L::WIDTH) {
-                    sums[part] = Vector::load(lanes, &row[part_start::<L>(part, 3 * N)..])
-                        .mul_add(weight, sums[part]);
+                let (cells, weight) = (&values[first..first + 3], Row::splat(lanes, weight));
+                for x in 0..3 {
+                    for part in 0..N {
+                        columns[x][part] =
+                            Row::of(lanes, &cells[x][part]).mul_add(weight, columns[x][part]);
+                    }
                 }
             }
         }
-        let mut columns = [0.0; LONGEST_ROW];
-        for part in 0..(3 * N).div_ceil(L::WIDTH) {
-            sums[part].store(&mut columns[part_start::<L>(part, 3 * N)..]);
+        for x in 0..3 {
+            for part in 0..N {
+                sums[part] =
+                    columns[x][part].mul_add(Row::splat(lanes, self.weights[0][x]), sums[part]);
+            }
         }
-        let ([before, at, after], mut sum) = (self.weights[0], [0.0; N]);
-        for channel in 0..N {
-            sum[channel] = before * columns[channel]
-                + at * columns[N + channel]
-                + after * columns[2 * N + channel];
-        }
-        sum
+        sums
     }
 
     /// Spreads `amount` over the cells. Each share is first rounded to a quantum by adding and
     /// subtracting `rounder`, so the sums are exact and their order cannot matter.
     #[inline(always)]
-    pub fn spread(&self, field: &mut Field<Quad>, amount: Quad, rounder: Quad) {
-        if self.shares.is_some() {
-            return self.for_each_cell(field.strides(), |cell, weight| {
-                for (channel, sum) in field.values_mut()[cell].iter_mut().enumerate() {
-                    *sum += (weight * amount[channel] + rounder[channel]) - rounder[channel];
-                }
-            });
-        }
-        let (strides, mut line) = (field.strides(), [amount; 3]);
-        for x in 0..3 {
-            for channel in 0..4 {
-                line[x][channel] *= self.weights[0][x];
-            }
-        }
+    pub fn spread<L: Lanes>(
+        &self,
+        lanes: L,
+        field: &mut Field<Quad>,
+        amount: Row<L>,
+        rounder: &Quad,
+    ) {
+        let (strides, rounder) = (field.strides(), Row::of(lanes, rounder));
         let values = field.values_mut();
+        if !self.is_plain() {
+            for (cell, weight) in self.cells(strides) {
+                (amount.mul_add(Row::splat(lanes, weight), rounder) - rounder)
+                    .add_to(&mut values[cell]);
+            }
+            return;
+        }
+        let mut line = [amount; 3];
+        for x in 0..3 {
+            line[x] = amount * Row::splat(lanes, self.weights[0][x]);
+        }
         for z in 0..3 {
             for y in 0..3 {
                 let (first, weight) = self.row(strides, y, z);
-                let (cells, open) = (&mut values[first..][..3], self.open >> (9 * z + 3 * y));
+                let (cells, weight) = (&mut values[first..first + 3], Row::splat(lanes, weight));
                 for x in 0..3 {
-                    let (weight, mut cell) =
-                        (if open >> x & 1 == 1 { weight } else { 0.0 }, cells[x]);
-                    for channel in 0..4 {
-                        cell[channel] +=
-                            (weight * line[x][channel] + rounder[channel]) - rounder[channel];
-                    }
-                    cells[x] = cell;
+                    (line[x].mul_add(weight, rounder) - rounder).add_to(&mut cells[x]);
                 }
             }
         }
     }
-}
-
-/// Where vector number `part` begins in a row. The last one overlaps, so that it ends with the row.
-#[inline(always)]
-fn part_start<L: Lanes>(part: usize, length: usize) -> usize {
-    (part * L::WIDTH).min(length - L::WIDTH)
 }
 
 #[cfg(test)]

@@ -4,6 +4,7 @@
 //! exchanges the fields that each names. Particles are in SI units and fields in lattice units,
 //! and [`Units`] is the only bridge. `docs/method.md` gives the equations.
 
+mod batch;
 mod deposit;
 mod drag;
 mod flow;

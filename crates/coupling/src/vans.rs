@@ -6,14 +6,13 @@
 
 use std::f64::consts::PI;
 
-use dem_core::{Forcing, Grains};
-use glam::DVec3;
-use lanes::{Kernel, Lanes};
+use dem_core::Grains;
+use lanes::{Kernel, Lanes, Triple, Vector};
 
 use crate::Coupling;
-use crate::flow::vector_at;
+use crate::batch::{Batch, Forcings, Grain};
 use crate::fluid::Fields;
-use crate::forces::{Grain, bounded};
+use crate::forces::bounded;
 use crate::memory::Memory;
 
 /// The radius, in cells, of the sphere whose Stokes mobility a force spread by the kernel has. The
@@ -38,84 +37,89 @@ impl Kernel for Forces<'_> {
     fn run<L: Lanes>(self, lanes: L) {
         let Self { fields, grains, begins_step } = self;
         let coupling = &*fields.coupling;
-        let units = &coupling.units;
-        for (index, stencil) in fields.stencils.iter().enumerate() {
-            let grain = Grain::of(grains, index);
-            let flow = stencil.interpolate(lanes, &fields.velocity);
-            let gradients = stencil.interpolate(lanes, &fields.gradients);
-            let (fluid_velocity, present) = (vector_at(&flow, 0), bounded(flow[3]));
-            let (spin, lost) = (grains.angular_velocity(index), grains.impulse_lost(index));
-            let added_mass = coupling.added_mass_of(&grain);
+        let (units, zero) = (coupling.units, Vector::splat(lanes, 0.0));
+        for batch in Batch::all(lanes, &fields.stencils) {
+            let [(fluid_velocity, deposited)] = batch.interpolate(&fields.velocity);
+            let [(pressure_gradient, fineness), (vorticity, _), (convection, _)] =
+                batch.interpolate(&fields.gradients);
+            let (grain, mut memory) = (batch.grain(grains), Memory::load(&batch, grains));
+            let (present, added_mass) = (bounded(deposited), coupling.added_mass_of(&grain));
             // The velocity that the particle's share of the fluid gains in a step, per force.
             let yielding = units.time * present / ((1.0 - present) * units.density * grain.volume);
 
-            let own_fraction = stencil.self_weight() * grain.volume / units.volume();
+            let own_fraction = batch.self_weight() * grain.volume * (1.0 / units.volume());
             let isolation = if coupling.self_correction {
                 isolation(bounded(present - own_fraction))
             } else {
-                0.0
+                zero
             };
             let solid_fraction = bounded(present - isolation * own_fraction);
 
-            let memory = Memory::of(grains, index);
-            if memory.primed == 0.0 {
-                (memory.primed, memory.fluid_velocity_before) = (1.0, fluid_velocity);
-            }
+            let primed = std::mem::replace(&mut memory.primed, zero.constant(1.0)).gt(0.0);
+            memory.fluid_velocity_before =
+                memory.fluid_velocity_before.chosen(primed, fluid_velocity);
             if begins_step {
                 // The reaction to added mass moves the fluid in turn; lagging it keeps that stable.
-                let measured = (fluid_velocity - memory.fluid_velocity_before) / units.time
-                    + vector_at(&gradients, 8);
-                let feedback = 2.0 * added_mass * yielding / units.time;
+                let change = fluid_velocity - memory.fluid_velocity_before;
+                let measured = change.mul_add(1.0 / units.time, convection);
+                let feedback = 2.0 / units.time * added_mass * yielding;
                 memory.fluid_acceleration +=
-                    (measured - memory.fluid_acceleration) / (1.0 + feedback);
-                (memory.impulse, memory.drag_impulse) = (added_mass * grain.velocity, DVec3::ZERO);
+                    (measured - memory.fluid_acceleration) * (1.0 / (1.0 + feedback));
+                (memory.impulse, memory.drag_impulse) =
+                    (grain.velocity * added_mass, Triple([zero; 3]));
                 if coupling.self_correction {
                     follow_induced_flow(
                         coupling,
-                        memory,
+                        &mut memory,
                         fluid_velocity - grain.velocity,
                         isolation,
                     );
                 }
             } else {
-                memory.drag_impulse -= lost;
+                memory.drag_impulse += -impulse_lost(&batch, grains);
             }
 
             let undisturbed = fluid_velocity + memory.induced;
-            let (slip, vorticity) = (undisturbed - grain.velocity, vector_at(&gradients, 4));
-            let size = coupling.mixed_sizes.filter(|_| flow[3] > 0.0).map(|smallest| {
-                let fineness = stencil.interpolate(lanes, &fields.auxiliary.field)[3];
-                (grain.diameter / smallest * fineness / flow[3]).max(1e-3)
-            });
+            let slip = undisturbed - grain.velocity;
+            let mut size = None;
+            if let Some(smallest) = coupling.mixed_sizes {
+                let ratio = grain.diameter * fineness / (smallest * deposited);
+                size = Some(deposited.gt(0.0).select(ratio.max(1e-3), 1.0));
+            }
             let resistance = coupling.drag_per_slip(&grain, slip, solid_fraction, size);
             let drag = resistance / (1.0 + resistance * yielding);
-            let pull = drag * (undisturbed + yielding * memory.lagged);
+            let pull = memory.lagged.mul_add(yielding, undisturbed) * drag;
             let others = coupling.lift_on(&grain, slip, vorticity)
-                - grain.volume * vector_at(&gradients, 0)
-                + added_mass * memory.fluid_acceleration;
+                - pressure_gradient * grain.volume
+                + memory.fluid_acceleration * added_mass;
             memory.impulse += others * coupling.subcycle;
             memory.drag_impulse += pull * coupling.subcycle;
+            memory.store(&batch, grains);
 
-            let fluid_spin = 0.5 * vorticity;
-            let spin_drag = if coupling.viscous_torque {
-                coupling.torque_per_spin(&grain, fluid_spin - spin)
-            } else {
-                0.0
-            };
-            let force = pull + others + coupling.external_force(&grain);
-            grains.set_forcing(
-                index,
-                &Forcing { force, drag, torque: spin_drag * fluid_spin, spin_drag },
+            let (fluid_spin, mut spin_drag) = (vorticity * 0.5, zero);
+            if coupling.viscous_torque {
+                let (spin, _) = batch.read(|index| (grains.angular_velocity(index), 0.0));
+                spin_drag = coupling.torque_per_spin(&grain, fluid_spin - spin);
+            }
+            let force = pull + others + coupling.external_force(lanes, &grain);
+            batch.drive(
+                grains,
+                &Forcings { force, drag, torque: fluid_spin * spin_drag, spin_drag },
             );
         }
     }
+}
+
+#[inline(always)]
+fn impulse_lost<L: Lanes>(batch: &Batch<'_, L>, grains: &Grains) -> Triple<L> {
+    batch.read(|index| (grains.impulse_lost(index), 0.0)).0
 }
 
 /// How much of a particle's own volume stands out from its surroundings, the rest being made up
 /// for by the neighbours that it keeps away: the hard-sphere structure factor at long wavelengths
 /// (Percus and Yevick 1958).
 #[inline(always)]
-fn isolation(solid_fraction: f64) -> f64 {
+fn isolation<L: Lanes>(solid_fraction: Vector<L>) -> Vector<L> {
     let fluid = 1.0 - solid_fraction;
     let root = fluid * fluid / (1.0 + 2.0 * solid_fraction);
     root * root
@@ -123,26 +127,33 @@ fn isolation(solid_fraction: f64) -> f64 {
 
 /// Advances the flow that the particle's drag induces at its own place, by one step.
 #[inline(always)]
-fn follow_induced_flow(coupling: &Coupling, memory: &mut Memory, slip: DVec3, isolation: f64) {
+fn follow_induced_flow<L: Lanes>(
+    coupling: &Coupling,
+    memory: &mut Memory<L>,
+    slip: Triple<L>,
+    isolation: Vector<L>,
+) {
     let radius = kernel_radius(coupling.lattice.viscosity) * coupling.units.length;
     let diffusivity = coupling.viscosity / coupling.units.density;
     // Joins Oseen's first correction, 3/8, to the far limit for a Gaussian force, 4/(3π).
-    let oseen = 1.0 / (1.0 + 0.4 * radius * (slip + memory.induced).length() / diffusivity);
-    let steady = memory.lagged * (isolation * oseen / (6.0 * PI * coupling.viscosity * radius));
-    let rise_time = 2.0 / PI * radius * radius / diffusivity * oseen;
-    memory.induced += (steady - memory.induced) / (1.0 + rise_time / coupling.units.time);
+    let oseen = 1.0 / (1.0 + 0.4 * radius / diffusivity * (slip + memory.induced).length());
+    let steady =
+        memory.lagged * (isolation * oseen * (1.0 / (6.0 * PI * coupling.viscosity * radius)));
+    let rise_steps = 2.0 / PI * radius * radius / (diffusivity * coupling.units.time) * oseen;
+    memory.induced += (steady - memory.induced) * (1.0 / (1.0 + rise_steps));
 }
 
-/// The mean force of the fluid on the particle at `index` over the step that has just ended.
+/// The mean force of the fluid on each particle over the step that has just ended.
 #[inline(always)]
-pub(crate) fn settle_force(coupling: &Coupling, grains: &mut Grains, index: usize) -> DVec3 {
-    let (grain, lost) = (Grain::of(grains, index), grains.impulse_lost(index));
-    let memory = Memory::of(grains, index);
-    if memory.primed == 0.0 {
-        return DVec3::ZERO;
-    }
-    memory.lagged = (std::mem::take(&mut memory.drag_impulse) - lost) / coupling.units.time;
-    let others =
-        std::mem::take(&mut memory.impulse) - coupling.added_mass_of(&grain) * grain.velocity;
-    memory.lagged + others / coupling.units.time
+pub(crate) fn settle_force<L: Lanes>(
+    coupling: &Coupling,
+    (batch, grains): (&Batch<'_, L>, &Grains),
+    grain: &Grain<L>,
+    memory: &mut Memory<L>,
+) -> Triple<L> {
+    let (primed, rate) = (memory.primed.gt(0.0), 1.0 / coupling.units.time);
+    memory.lagged = ((memory.drag_impulse - impulse_lost(batch, grains)) * rate).masked(primed);
+    let others = memory.impulse - grain.velocity * coupling.added_mass_of(grain);
+    [memory.impulse, memory.drag_impulse] = [Triple::splat(batch.lanes, [0.0; 3]); 2];
+    others.mul_add(rate, memory.lagged).masked(primed)
 }

@@ -75,7 +75,6 @@ impl Grains {
     /// Appends the ghosts for each neighbour to its message.
     pub fn send_ghosts(&mut self, messages: &mut [Vec<f64>]) {
         for (border, message) in self.borders.iter_mut().zip(messages) {
-            
             if std::mem::take(&mut border.roster_is_new) {
                 message.push(border.roster.len() as f64);
                 for &index in &border.roster {
@@ -85,12 +84,12 @@ impl Grains {
                 message.push(-1.0);
             }
             let start = message.len();
- message.resize(start + border.roster.len() * GHOST_LENGTH, 0.0);
- let records: &mut [[Quad; 3]] = cast_slice_mut(&mut message[start..]);
- for (record, &index) in records.iter_mut().zip(&border.roster) {
- let Motion { place, pace } = self.motion[index as usize];
- *record = [place, pace, self.spin[index as usize]];
- }
+            message.resize(start + border.roster.len() * GHOST_LENGTH, 0.0);
+            let records: &mut [[Quad; 3]] = cast_slice_mut(&mut message[start..]);
+            for (record, &index) in records.iter_mut().zip(&border.roster) {
+                let Motion { place, pace } = self.motion[index as usize];
+                *record = [place, pace, self.spin[index as usize]];
+            }
         }
     }
 

@@ -31,13 +31,14 @@ impl Kernel for Films<'_> {
     #[inline(always)]
     fn run<L: Lanes>(self, lanes: L) {
         let law = self.law;
- if law.is_plain() { self.evaluate(lanes, law.plain()) } else { self.evaluate(lanes, law) }
- } }
+        if law.is_plain() { self.evaluate(lanes, law.plain()) } else { self.evaluate(lanes, law) }
+    }
+}
 
- impl Films<'_> {
- #[inline(always)]
- fn evaluate<L: Lanes>(self, lanes: L, law: FilmLaw) {
- let Self { force_range, pairs, motion, loads, .. } = self;
+impl Films<'_> {
+    #[inline(always)]
+    fn evaluate<L: Lanes>(self, lanes: L, law: FilmLaw) {
+        let Self { force_range, pairs, motion, loads, .. } = self;
         let (zero, none) = (Vector::splat(lanes, 0.0), Triple::splat(lanes, [0.0; 3]));
         let gap = Gap {
             separation: none,
@@ -49,7 +50,7 @@ impl Kernel for Films<'_> {
         };
         let mut batch = [Pending { gap, rounder: zero, narrowness: zero, logarithm: zero }; BATCH];
         for (number, pairs) in pairs.chunks(BATCH * L::WIDTH).enumerate() {
- let coming = self.pairs.get((number + 1) * BATCH * L::WIDTH..).unwrap_or_default();
+            let coming = self.pairs.get((number + 1) * BATCH * L::WIDTH..).unwrap_or_default();
             let batch = &mut batch[..pairs.len() / L::WIDTH];
             for (pending, pairs) in batch.iter_mut().zip(pairs.chunks_exact(L::WIDTH)) {
                 let meeting = Meeting::of(lanes, motion, pairs);
@@ -74,14 +75,17 @@ impl Kernel for Films<'_> {
                 *rounder = force_rounder(reach, force_range);
             }
             for (vector, pending) in batch.iter_mut().enumerate() {
- pending.logarithm = pending.narrowness.ln();
- if let Some(pairs) = coming.get(vector * L::WIDTH..(vector + 1) * L::WIDTH) {
- for &[_, second] in pairs { prefetch(motion, second as usize); }
- }
- }
+                pending.logarithm = pending.narrowness.ln();
+                if let Some(pairs) = coming.get(vector * L::WIDTH..(vector + 1) * L::WIDTH) {
+                    for &[_, second] in pairs {
+                        prefetch(motion, second as usize);
+                    }
+                }
+            }
             for (pending, pairs) in batch.iter().zip(pairs.chunks_exact(L::WIDTH)) {
-                let (film, shift) = ((pending.narrowness, pending.logarithm), Triple([pending.rounder; 3]));
- add_forces(loads, pairs, law.add_force(&pending.gap, film, shift) - shift);
+                let (film, shift) =
+                    ((pending.narrowness, pending.logarithm), Triple([pending.rounder; 3]));
+                add_forces(loads, pairs, law.add_force(&pending.gap, film, shift) - shift);
             }
         }
     }

@@ -162,18 +162,23 @@ impl FilmLaw {
 
     /// `sum` plus the force across `gap`. A lane whose `separation` is zero gets none.
     #[inline(always)]
-    pub fn add_force<L: Lanes>(&self, gap: &Gap<L>, (mut narrowness, logarithm): (Vector<L>, Vector<L>), sum: Triple<L>) -> Triple<L> {
+    pub fn add_force<L: Lanes>(
+        &self,
+        gap: &Gap<L>,
+        (mut narrowness, logarithm): (Vector<L>, Vector<L>),
+        sum: Triple<L>,
+    ) -> Triple<L> {
         let &Gap { width, mean_radius, .. } = gap;
         let approach = gap.velocity.dot(gap.separation) * gap.inverse_distance;
         let (mut open, mut logarithm) = (width.gt(0.0), logarithm.max(self.least_logarithm));
- if self.is_rough {
- (narrowness, logarithm) = (open.select(narrowness, 0.0), open.select(logarithm, 0.0));
+        if self.is_rough {
+            (narrowness, logarithm) = (open.select(narrowness, 0.0), open.select(logarithm, 0.0));
             let half_path = approach.abs() * self.half_substep;
             let hurried = width.lt(half_path * 8.0) & width.gt(-half_path);
             if hurried.any() {
                 let mean = mean_inverse_film(width, half_path, self.roughness(gap));
                 narrowness = hurried.select(mean_radius * mean, narrowness);
- open = open | hurried & gap.inverse_distance.lt(f64::INFINITY);
+                open = open | hurried & gap.inverse_distance.lt(f64::INFINITY);
             }
         }
 

@@ -2,7 +2,7 @@
 
 use std::ops::{Index, IndexMut};
 
-use ndarray::Array3;
+use aligned_vec::AVec;
 
 use crate::{Cell, CellBox};
 
@@ -10,14 +10,17 @@ use crate::{Cell, CellBox};
 #[derive(Clone, Debug, PartialEq)]
 pub struct Field<T> {
     cells: CellBox,
-    values: Array3<T>,
+    strides: [usize; 3],
+    /// Aligned, so that no quad straddles two cache lines.
+    values: AVec<T>,
 }
 
 impl<T: Copy> Field<T> {
     /// A field over `cells` that is `value` everywhere.
     pub fn new(cells: CellBox, value: T) -> Self {
         let [nx, ny, nz] = cells.size();
-        Self { cells, values: Array3::from_elem((nz, ny, nx), value) }
+        let values = AVec::from_iter(0, std::iter::repeat_n(value, nx * ny * nz));
+        Self { cells, strides: [1, nx, nx * ny], values }
     }
 
     /// Sets the cells of `region` that the field has.
@@ -39,8 +42,7 @@ impl<T> Field<T> {
     /// How far apart neighbours along x, y and z lie in [`Self::values`].
     #[inline]
     pub fn strides(&self) -> [usize; 3] {
-        let (_, ny, nx) = self.values.dim();
-        [1, nx, nx * ny]
+        self.strides
     }
 
     /// Where `cell` lies in [`Self::values`].
@@ -54,13 +56,13 @@ impl<T> Field<T> {
     /// All values.
     #[inline]
     pub fn values(&self) -> &[T] {
-        self.values.as_slice().expect("a field keeps the standard layout")
+        &self.values
     }
 
     /// All values.
     #[inline]
     pub fn values_mut(&mut self) -> &mut [T] {
-        self.values.as_slice_mut().expect("a field keeps the standard layout")
+        &mut self.values
     }
 
     /// `length` values along x, from `first`.
@@ -77,8 +79,9 @@ impl<T> Field<T> {
     }
 
     #[inline]
-    fn local(&self, cell: Cell) -> [usize; 3] {
-        [2, 1, 0].map(|a| (cell[a] - self.cells.min[a]) as usize)
+    fn local(&self, cell: Cell) -> usize {
+        assert!(self.cells.contains(cell), "{cell:?} is outside {:?}", self.cells);
+        self.offset(cell)
     }
 }
 

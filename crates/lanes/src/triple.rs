@@ -78,6 +78,13 @@ impl<L: Lanes> Triple<L> {
         Self([x.mul_add(factor, a), y.mul_add(factor, b), z.mul_add(factor, c)])
     }
 
+    /// `self` where `mask` holds, and `other` elsewhere.
+    #[inline(always)]
+    pub fn chosen(self, mask: Mask<L>, other: Self) -> Self {
+        let ([x, y, z], [a, b, c]) = (self.0, other.0);
+        Self([mask.select(x, a), mask.select(y, b), mask.select(z, c)])
+    }
+
     /// `self` where `mask` holds, and zero elsewhere.
     #[inline(always)]
     pub fn masked(self, mask: Mask<L>) -> Self {

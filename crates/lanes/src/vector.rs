@@ -159,6 +159,16 @@ impl<L: Lanes> Vector<L> {
         Mask { lanes: self.lanes, raw: self.lanes.less_than_f64s(other.raw(self.lanes), self.raw) }
     }
 
+    /// A plain function of this and `other`, called for each lane in turn.
+    #[inline(always)]
+    pub fn lane_by_lane(self, other: Self, function: impl Fn(f64, f64) -> f64) -> Self {
+        let (mut values, others) = (self.to_array(), other.to_array());
+        for lane in 0..L::WIDTH {
+            values[lane] = function(values[lane], others[lane]);
+        }
+        Self::load(self.lanes, &values)
+    }
+
     /// The greatest lane.
     #[inline(always)]
     pub fn greatest(self) -> f64 {

@@ -1,10 +1,13 @@
 //! Beetstra, van der Hoef and Kuipers (2007): resolved flow through fixed arrays, Re up to 1000.
 
-use super::{creeping_array, power};
+use std::f64::consts::LN_10;
 
-pub(super) fn factor(reynolds: f64, solid: f64) -> f64 {
+use lanes::{Lanes, Vector};
+
+#[inline(always)]
+pub(super) fn factor<L: Lanes>(reynolds: Vector<L>, solid: Vector<L>) -> Vector<L> {
     let fluid = 1.0 - solid;
-    let rise = reynolds * (1.0 / fluid + 3.0 * solid * fluid) + 8.4 * power(reynolds, 0.657);
-    let delay = 1.0 + power(10.0, 3.0 * solid) * power(reynolds, -0.5 - 2.0 * solid);
-    fluid * (creeping_array(solid) + 0.413 / (24.0 * fluid * fluid) * rise / delay)
+    let rise = reynolds * (1.0 / fluid + 3.0 * solid * fluid) + 8.4 * reynolds.power(0.657);
+    let delay = 1.0 + (3.0 * LN_10 * solid).exp() * reynolds.power(-0.5 - 2.0 * solid);
+    fluid * (super::creeping_array(solid) + 0.413 * rise / (24.0 * fluid * fluid * delay))
 }

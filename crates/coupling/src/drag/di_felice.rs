@@ -2,13 +2,16 @@
 
 use std::f64::consts::LOG10_E;
 
-pub(super) fn factor(reynolds: f64, solid: f64) -> f64 {
+use lanes::{Lanes, Vector};
+
+#[inline(always)]
+pub(super) fn factor<L: Lanes>(reynolds: Vector<L>, solid: Vector<L>) -> Vector<L> {
     let root = 0.63 * reynolds.sqrt() + 4.8;
-    let lone = root * root / 24.0;
-    if solid == 0.0 {
+    let lone = root * root * (1.0 / 24.0);
+    if !solid.gt(0.0).any() {
         return lone;
     }
-    let decades = 1.5 - LOG10_E * libm::log(reynolds);
-    let exponent = 3.7 - 0.65 * libm::exp(-0.5 * decades * decades);
-    lone * super::power(1.0 - solid, 1.0 - exponent)
+    let decades = 1.5 - LOG10_E * reynolds.max(1e-20).ln();
+    let exponent = 3.7 - 0.65 * (-0.5 * decades * decades).exp();
+    lone * (1.0 - solid).power(1.0 - exponent)
 }

@@ -1,5 +1,8 @@
 //! Stokes (1851): one sphere in creeping flow, whatever surrounds it.
 
-pub(super) fn factor(_reynolds: f64, _solid: f64) -> f64 {
-    1.0
+use lanes::{Lanes, Vector};
+
+#[inline(always)]
+pub(super) fn factor<L: Lanes>(_reynolds: Vector<L>, solid: Vector<L>) -> Vector<L> {
+    solid.constant(1.0)
 }

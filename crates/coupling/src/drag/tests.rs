@@ -77,7 +77,12 @@ fn a_mixed_bed_loses_the_pressure_of_its_sauter_diameter() {
     let sauter = 2.0 / diameters.iter().map(|d| 1.0 / d).sum::<f64>();
     let gradient: f64 = (diameters.iter())
         .map(|d| {
-            let factor = Drag::Gidaspow.factor_in_mixture(1e-3 * d, solid, d / sauter);
+            let factor = Isa::widest().run(OneFactor {
+                law: &Drag::Gidaspow,
+                reynolds: 1e-3 * d,
+                solid_fraction: solid,
+                size: Some(d / sauter),
+            });
             0.5 * pressure_gradient(factor, solid) / (d * d)
         })
         .sum();

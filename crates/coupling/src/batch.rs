@@ -1,0 +1,139 @@
+//! Consecutive particles, one in each lane, and how they read and write the fields.
+
+use dem_core::{Forcing, Grains};
+use glam::DVec3;
+use grid::Field;
+use lanes::{Lanes, MAX_WIDTH, Quad, Row, Triple, Vector};
+
+use crate::kernel::Stencil;
+
+/// Up to one vector of a block's particles. Spare lanes repeat the last, and are not written back.
+#[derive(Clone, Copy)]
+pub(crate) struct Batch<'a, L: Lanes> {
+    pub lanes: L,
+    first: usize,
+    stencils: &'a [Stencil],
+}
+
+/// What the closures need to know of a particle.
+pub(crate) struct Grain<L: Lanes> {
+    pub diameter: Vector<L>,
+    pub volume: Vector<L>,
+    pub density: Vector<L>,
+    pub velocity: Triple<L>,
+}
+
+/// A [`Forcing`] in each lane.
+pub(crate) struct Forcings<L: Lanes> {
+    pub force: Triple<L>,
+    pub drag: Vector<L>,
+    pub torque: Triple<L>,
+    pub spin_drag: Vector<L>,
+}
+
+impl<'a, L: Lanes> Batch<'a, L> {
+    #[inline(always)]
+    pub fn all(lanes: L, stencils: &'a [Stencil]) -> impl Iterator<Item = Self> {
+        let chunks = stencils.chunks(L::WIDTH).enumerate();
+        chunks.map(move |(number, stencils)| Self { lanes, first: number * L::WIDTH, stencils })
+    }
+
+    /// The particle in a lane.
+    #[inline(always)]
+    pub fn index(&self, lane: usize) -> usize {
+        self.first + lane.min(self.stencils.len() - 1)
+    }
+
+    /// Whether a lane has a particle of its own.
+    #[inline(always)]
+    pub fn has(&self, lane: usize) -> bool {
+        lane < self.stencils.len()
+    }
+
+    #[inline(always)]
+    fn stencil(&self, lane: usize) -> &Stencil {
+        &self.stencils[lane.min(self.stencils.len() - 1)]
+    }
+
+    /// A vector of space and a number for each particle.
+    #[inline(always)]
+    pub fn read(&self, of_particle: impl Fn(usize) -> (DVec3, f64)) -> (Triple<L>, Vector<L>) {
+        let mut rows = [Row::splat(self.lanes, 0.0); MAX_WIDTH];
+        for lane in 0..L::WIDTH {
+            let (vector, number) = of_particle(self.index(lane));
+            rows[lane] = Row::of(self.lanes, &vector.extend(number).to_array());
+        }
+        Triple::from_rows(&rows)
+    }
+
+    /// The reverse of [`Self::read`].
+    #[inline(always)]
+    pub fn write(
+        &self,
+        (vector, number): (Triple<L>, Vector<L>),
+        mut put: impl FnMut(usize, DVec3, f64),
+    ) {
+        let rows = vector.to_rows(number);
+        for lane in (0..L::WIDTH).filter(|&lane| self.has(lane)) {
+            let [x, y, z, number] = rows[lane].to_quad();
+            put(self.first + lane, DVec3::new(x, y, z), number);
+        }
+    }
+
+    #[inline(always)]
+    pub fn grain(&self, grains: &Grains) -> Grain<L> {
+        let (motion, traits) = (grains.motion(), grains.traits());
+        let (velocity, radius) =
+            self.read(|index| (motion[index].velocity(), motion[index].radius()));
+        let (_, density) = self.read(|index| (DVec3::ZERO, traits[index].density));
+        let diameter = radius + radius;
+        let volume = diameter * diameter * diameter * dem_core::sphere_volume(1.0);
+        Grain { diameter, volume, density, velocity }
+    }
+
+    #[inline(always)]
+    pub fn drive(&self, grains: &mut Grains, forcings: &Forcings<L>) {
+        let pulls = forcings.force.to_rows(forcings.drag);
+        let twists = forcings.torque.to_rows(forcings.spin_drag);
+        for lane in (0..L::WIDTH).filter(|&lane| self.has(lane)) {
+            let ([x, y, z, drag], [a, b, c, spin_drag]) =
+                (pulls[lane].to_quad(), twists[lane].to_quad());
+            let (force, torque) = (DVec3::new(x, y, z), DVec3::new(a, b, c));
+            grains.set_forcing(self.first + lane, &Forcing { force, drag, torque, spin_drag });
+        }
+    }
+
+    /// Each of the field's quads at the particles.
+    #[inline(always)]
+    pub fn interpolate<const N: usize>(
+        &self,
+        field: &Field<[Quad; N]>,
+    ) -> [(Triple<L>, Vector<L>); N] {
+        let mut rows = [[Row::splat(self.lanes, 0.0); MAX_WIDTH]; N];
+        for lane in 0..L::WIDTH {
+            let values = self.stencil(lane).interpolate(self.lanes, field);
+            for part in 0..N {
+                rows[part][lane] = values[part];
+            }
+        }
+        let mut parts = [Triple::from_rows(&rows[0]); N];
+        for part in 1..N {
+            parts[part] = Triple::from_rows(&rows[part]);
+        }
+        parts
+    }
+
+    #[inline(always)]
+    pub fn spread(&self, field: &mut Field<Quad>, amount: (Triple<L>, Vector<L>), rounder: &Quad) {
+        let rows = amount.0.to_rows(amount.1);
+        for (stencil, &amount) in self.stencils.iter().zip(&rows) {
+            stencil.spread(self.lanes, field, amount, rounder);
+        }
+    }
+
+    /// The share of its own deposit that each particle reads back.
+    #[inline(always)]
+    pub fn self_weight(&self) -> Vector<L> {
+        self.read(|index| (DVec3::ZERO, self.stencils[index - self.first].self_weight())).1
+    }
+}
