@@ -20,13 +20,6 @@ run and the part of the column that neither the front nor the sediment has reach
 """
 
 
-REMARKS = """
-The sudden weight of the beads makes the lattice's sound ring between the floor and the lid. A
-dilute suspension hardly damps it, and its short run averages over about one period, which spoils
-the mean flux. A shorter `time.step` makes the ringing weaker.
-"""
-
-
 def study(lab: Lab) -> Findings:
     width = (24 if lab.full else 8) * BEAD
     results = lab.run(
@@ -70,4 +63,4 @@ def study(lab: Lab) -> Findings:
     axes.plot(FRACTIONS, speeds, "o", label="dps-mpi")
     axes.set(xlabel="solid fraction", ylabel="speed of the front, m/s")
     box = f"{width / BEAD:.0f} × {width / BEAD:.0f} × 80 diameters"
-    return Findings(METHOD, box, fronts + fluxes, figure, REMARKS)
+    return Findings(METHOD, box, fronts + fluxes, figure)

@@ -48,6 +48,10 @@ pub(super) struct Expectation {
     pub bed_stress: f64,
     /// The buoyant weight per area of the column of grains, Pa.
     pub column_weight: f64,
+    /// The part of it that starts in suspension in a closed vessel, Pa.
+    pub suspended_weight: f64,
+    /// The fastest terminal speed.
+    pub fall_speed: f64,
     /// The difference in pressure across the domain, Pa.
     pub pressure: f64,
     pub drag: Option<DenseDrag>,
@@ -67,6 +71,13 @@ impl Expectation {
         let surfaces = estimator.surface_speed();
         let thrown = estimator.moving().map(launch_speed).fold(0.0, f64::max);
 
+        let fall = estimator.fall_speed(&grains, 1.0);
+        let is_closed =
+            !case.boundary.iter().any(|face| matches!(face.kind, FaceKind::Outflow { .. }));
+        let is_suspended = |group: &&Group| {
+            is_closed && is_moving(group) && group.count > 0 && group.packing != Packing::Settled
+        };
+
         let mut expected = Self {
             moves,
             imposed_speed: surfaces,
@@ -75,11 +86,13 @@ impl Expectation {
             free_acceleration: 0.0,
             bed_stress: 0.0,
             column_weight: estimator.column_weight(collides),
+            suspended_weight: estimator.column_weight(is_suspended),
+            fall_speed: fall,
             pressure: 0.0,
             drag: None,
             grains,
         };
-        let fall = estimator.fall_speed(&expected.grains, 1.0);
+
         expected.impact_speed = expected.impact_speed.or_faster(fall, "a grain's fall");
         if let Some(fluid) = &case.fluid {
             let inflow = estimator.inflow_speed();

@@ -13,6 +13,11 @@ const LATTICE_SPEED: f64 = 0.1;
 const LATTICE_VISCOSITY: f64 = 1.0 / 6.0;
 /// ΔP/(ρ·c_s²).
 const COMPRESSION: f64 = 0.03;
+/// The sound that a suspension's sudden weight sets off in a closed vessel, ΔP/(2ρ·c_s), over the
+/// grains' terminal speed.
+const RINGING: f64 = 0.02;
+/// v·Δt/Δx for that speed, at which the sound dies away before the grains have gone far.
+const QUIET_FALL: f64 = 0.005;
 /// g·Δt²/Δx.
 const LATTICE_GRAVITY: f64 = 0.002;
 /// β·Δt/(ρ_f·ε). Explicit drag diverges at 2.
@@ -54,6 +59,9 @@ pub(super) fn on_step(case: &Case, expected: &Expectation, steps: Option<u64>) -
         (LATTICE_GRAVITY * cell / grain.acceleration(fluid, case.model.added_mass, gravity)).sqrt()
     };
     let explicit_drag = expected.drag.filter(|_| case.model.equations == Equations::Gns);
+    let (weight, terminal) = (expected.suspended_weight, expected.fall_speed);
+    let sound = weight / (2.0 * fluid.density * RINGING * terminal);
+    let quiet = (cell / (3.0_f64.sqrt() * sound)).max(QUIET_FALL * cell / terminal);
     let limits = [
         limit(
             LATTICE_SPEED * cell / speed.value,
@@ -84,6 +92,11 @@ pub(super) fn on_step(case: &Case, expected: &Expectation, steps: Option<u64>) -
             "buoyant gravity: at most 0.002 in lattice units".into(),
         )
         .filter(|_| expected.moves),
+        limit(
+            quiet,
+            format!("sound: a suspension of {} Pa makes a closed vessel ring", short(weight)),
+        )
+        .filter(|_| weight > 0.0 && case.model.equations == Equations::Vans),
         explicit_drag.and_then(|drag| {
             limit(
                 DRAG_NUMBER / drag.fluid_rate,
