@@ -1,0 +1,1 @@
+"""Measures speed beside LAMMPS, LIGGGHTS, lbmpy and the memory."""

@@ -1,0 +1,39 @@
+"""Runs our benchmarks and the peers' in turn, and prints the ratios with their spread."""
+
+import argparse
+import importlib
+import sys
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from cluster.launch import counts, positive, print_table
+
+# Each race, and the cores that it runs on unless others are named.
+RACES = {"suspension": [1, 2], "chute": [1, 2], "fluid": [1, 2], "lone-sphere": [1], "growth": [1]}
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(prog="scripts/bench", description=__doc__)
+    add = parser.add_argument
+    add("races", nargs="*", metavar="RACE", help=f"of {', '.join(RACES)} (default: all)")
+    add("--cores", type=counts, help="for each side (default: 1,2 against a peer, and else 1)")
+    add("--rounds", type=positive, default=3, help="default: 3")
+    options = parser.parse_args()
+    for name in set(options.races) - set(RACES):
+        parser.error(f"no race is named '{name}'; there are: {', '.join(RACES)}")
+
+    missed = False
+    with TemporaryDirectory() as scratch:
+        for name in options.races or RACES:
+            module = importlib.import_module(f"{__package__}.{name.replace('-', '_')}")
+            for cores in options.cores or RACES[name]:
+                print(f"{module.__doc__} Cores: {cores}.", flush=True)
+                measures, ratios = module.race(Path(scratch), cores).run(options.rounds)
+                print_table(measures)
+                print_table(ratios)
+                missed |= any(ratio["result"] == "miss" for ratio in ratios)
+    return int(missed)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
