@@ -73,11 +73,22 @@ pub(crate) fn force_rounder<L: Lanes>(reach: Vector<L>, range: f64) -> Vector<L>
     ((reach * reach) * (reach * range)).rounder()
 }
 
+/// One index for each lane, all read before any is used. Where loads may not overtake stores to
+/// unknown places, as in many virtual machines, reading them one by one makes a slow chain.
+#[inline(always)]
+pub(crate) fn held<L: Lanes, T: Copy>(indices: &[T]) -> [T; MAX_WIDTH] {
+    let mut held = [indices[0]; MAX_WIDTH];
+    for lane in 0..L::WIDTH {
+        held[lane] = indices[lane];
+    }
+    held
+}
+
 /// Adds each lane's force to the first of its pair, and the reaction to the second. Ghosts lie
 /// beyond the end of `loads`.
 #[inline(always)]
 pub(crate) fn add_forces<L: Lanes>(loads: &mut [Load], pairs: &[Pair], force: Triple<L>) {
-    let rows = force.to_rows(force.0[0].constant(0.0));
+    let (pairs, rows) = (held::<L, _>(pairs), force.to_rows(force.0[0].constant(0.0)));
     for lane in 0..L::WIDTH {
         let [first, second] = pairs[lane];
         rows[lane].add_to(&mut loads[first as usize].force);
@@ -87,16 +98,25 @@ pub(crate) fn add_forces<L: Lanes>(loads: &mut [Load], pairs: &[Pair], force: Tr
     }
 }
 
-/// The same for the torque over the radius of the first and of the second.
+/// The same, with the torque over the radius of the first and of the second.
 #[inline(always)]
-pub(crate) fn add_twisting<L: Lanes>(loads: &mut [Load], pairs: &[Pair], on: [Triple<L>; 2]) {
-    let zero = on[0].0[0].constant(0.0);
-    let rows = [on[0].to_rows(zero), on[1].to_rows(zero)];
+pub(crate) fn add_loads<L: Lanes>(
+    loads: &mut [Load],
+    pairs: &[Pair],
+    force: Triple<L>,
+    twisting: [Triple<L>; 2],
+) {
+    let (pairs, zero) = (held::<L, _>(pairs), force.0[0].constant(0.0));
+    let (force, twisting) =
+        (force.to_rows(zero), [twisting[0].to_rows(zero), twisting[1].to_rows(zero)]);
     for lane in 0..L::WIDTH {
         let [first, second] = pairs[lane];
-        rows[0][lane].add_to(&mut loads[first as usize].twisting);
+        let load = &mut loads[first as usize];
+        force[lane].add_to(&mut load.force);
+        twisting[0][lane].add_to(&mut load.twisting);
         if let Some(load) = loads.get_mut(second as usize) {
-            rows[1][lane].add_to(&mut load.twisting);
+            force[lane].subtract_from(&mut load.force);
+            twisting[1][lane].add_to(&mut load.twisting);
         }
     }
 }

@@ -4,9 +4,8 @@
 //! of the block has moved by [`Physics::max_stray`](crate::Physics::max_stray). Messages describe
 //! themselves, so blocks renew their rosters without asking one another.
 
-use bytemuck::cast_slice_mut;
 use glam::DVec3;
-use lanes::Quad;
+use lanes::{Quad, prefetch};
 
 use crate::drive::{Brake, Drive};
 
@@ -83,12 +82,16 @@ impl Grains {
             } else {
                 message.push(-1.0);
             }
-            let start = message.len();
-            message.resize(start + border.roster.len() * GHOST_LENGTH, 0.0);
-            let records: &mut [[Quad; 3]] = cast_slice_mut(&mut message[start..]);
-            for (record, &index) in records.iter_mut().zip(&border.roster) {
+            message.reserve(border.roster.len() * GHOST_LENGTH);
+            for (place, &index) in border.roster.iter().enumerate() {
+                if let Some(&coming) = border.roster.get(place + 16) {
+                    prefetch(&self.motion, coming as usize);
+                    prefetch(&self.spin, coming as usize);
+                }
                 let Motion { place, pace } = self.motion[index as usize];
-                *record = [place, pace, self.spin[index as usize]];
+                for quad in [place, pace, self.spin[index as usize]] {
+                    message.extend_from_slice(&quad);
+                }
             }
         }
     }

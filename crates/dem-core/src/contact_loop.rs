@@ -2,14 +2,20 @@
 
 use lanes::{Kernel, Lanes, MAX_WIDTH, Row, Triple, Vector, prefetch};
 
-use crate::bodies::{BATCH, Bodies, Load, Meeting, add_forces, add_twisting, force_rounder};
+use crate::bodies::{BATCH, Bodies, Load, Meeting, add_loads, force_rounder, held};
 use crate::contact::{Constants, Contact, Pressure, Trial};
 use crate::pair_list::{NO_PAIR, Pair};
 use crate::springs::{SlotSprings, Stretch};
 use crate::{Physics, Tally};
 
-/// Room for a batch, and for the vector that overfills it.
-const ROOM: usize = (BATCH + 2) * MAX_WIDTH;
+/// Pairs that are sieved together.
+const SIEVE: usize = u64::BITS as usize;
+
+/// Room for a batch, and for the sieveful that overfills it.
+const ROOM: usize = BATCH * MAX_WIDTH + SIEVE;
+
+/// How many slots ahead of their use particles are asked for. No processor foresees their order.
+const LOOKAHEAD: usize = 96;
 
 /// Adds the contacts among `pairs` to `loads`, and advances their springs.
 pub(crate) struct Contacts<'a> {
@@ -40,7 +46,7 @@ impl Kernel for Contacts<'_> {
 
     #[inline(always)]
     fn run<L: Lanes>(mut self, lanes: L) {
-        let (model, motion) = (&self.physics.contact, self.bodies.motion);
+        let model = &self.physics.contact;
         let (zero, none) = (Vector::splat(lanes, 0.0), Triple::splat(lanes, [0.0; 3]));
         let uniform = Constants::gather(lanes, |_| model.pair(0, 0));
         let contact = Contact {
@@ -64,18 +70,18 @@ impl Kernel for Contacts<'_> {
         }; BATCH];
 
         let (mut slots, mut pairs) = ([0_u32; ROOM], [NO_PAIR; ROOM]);
-        let (mut listed, mut slot, mut count) = (self.pairs.chunks_exact(L::WIDTH), 0, 0);
+        let (mut listed, mut slot, mut count) = (self.pairs.chunks(SIEVE), 0, 0);
+        let mut fetched = LOOKAHEAD;
         loop {
             while count < BATCH * L::WIDTH {
                 let Some(candidates) = listed.next() else { break };
-                let Meeting { separation, reach, .. } = Meeting::of(lanes, motion, candidates);
-                let square = separation.dot(separation);
-                let touching = (square.lt(reach * reach) & square.gt(0.0)).bits();
-                for lane in 0..L::WIDTH {
-                    (slots[count], pairs[count]) = (slot + lane as u32, candidates[lane]);
-                    count += (touching >> lane & 1) as usize;
+                let mut touching = self.sieve(lanes, (slot, candidates), &mut fetched);
+                while touching != 0 {
+                    let at = touching.trailing_zeros() as usize;
+                    (slots[count], pairs[count]) = ((slot + at) as u32, candidates[at]);
+                    (count, touching) = (count + 1, touching & (touching - 1));
                 }
-                slot += L::WIDTH as u32;
+                slot += SIEVE;
             }
             if count == 0 {
                 return;
@@ -85,15 +91,52 @@ impl Kernel for Contacts<'_> {
                 (slots[spare], pairs[spare]) = (self.pairs.len() as u32 - 1, NO_PAIR);
             }
             let batch = &mut batch[..taken / L::WIDTH];
-            self.evaluate(lanes, &uniform, batch, (&slots[..taken], &pairs[..taken]));
-            slots.copy_within(taken..taken + L::WIDTH, 0);
-            pairs.copy_within(taken..taken + L::WIDTH, 0);
+            self.evaluate(lanes, &uniform, batch, (&slots[..taken], &pairs[..taken]), &mut fetched);
+            slots.copy_within(taken..taken + SIEVE, 0);
+            pairs.copy_within(taken..taken + SIEVE, 0);
             count = count.saturating_sub(taken);
         }
     }
 }
 
 impl Contacts<'_> {
+    /// Asks for the particles and springs of one more vector of slots, unless those before `limit`
+    /// are on their way. Called between sums, it keeps the memory busy while they are done.
+    #[inline(always)]
+    fn fetch<L: Lanes>(&self, fetched: &mut usize, limit: usize) {
+        let (Bodies { motion, spin, .. }, slot) = (self.bodies, *fetched);
+        if let Some(pairs) = self.pairs.get(slot..slot + L::WIDTH).filter(|_| slot < limit) {
+            *fetched += L::WIDTH;
+            prefetch(self.pairs, slot + LOOKAHEAD);
+            for &[first, second] in pairs {
+                prefetch(motion, first as usize);
+                prefetch(motion, second as usize);
+                prefetch(spin, second as usize);
+            }
+            for lane in (0..L::WIDTH).step_by(2) {
+                prefetch(&self.springs.shear, slot + lane);
+            }
+        }
+    }
+
+    /// One bit for each of the `candidates` from `slot` on, set if it touches.
+    #[inline(always)]
+    fn sieve<L: Lanes>(
+        &self,
+        lanes: L,
+        (slot, candidates): (usize, &[Pair]),
+        fetched: &mut usize,
+    ) -> u64 {
+        let (motion, mut touching) = (self.bodies.motion, 0);
+        for (first, candidates) in (0..).step_by(L::WIDTH).zip(candidates.chunks_exact(L::WIDTH)) {
+            self.fetch::<L>(fetched, slot + first + LOOKAHEAD);
+            let Meeting { separation, reach, .. } = Meeting::of(lanes, motion, candidates);
+            let square = separation.dot(separation);
+            touching |= u64::from((square.lt(reach * reach) & square.gt(0.0)).bits()) << first;
+        }
+        touching
+    }
+
     #[inline(always)]
     fn constants<L: Lanes>(
         &self,
@@ -118,19 +161,21 @@ impl Contacts<'_> {
         uniform: &Constants<L>,
         batch: &mut [Pending<L>],
         (slots, pairs): (&[u32], &[Pair]),
+        fetched: &mut usize,
     ) {
+        let limit = slots[0] as usize + 6 * LOOKAHEAD;
         let (model, Bodies { motion, spin, .. }) = (&self.physics.contact, self.bodies);
         let (force_range, none) = (self.physics.force_range(), Triple::splat(lanes, [0.0; 3]));
         let vectors = || slots.chunks_exact(L::WIDTH).zip(pairs.chunks_exact(L::WIDTH));
-        for (pending, (slots, pairs)) in batch.iter_mut().zip(vectors()) {
+        for (pending, (_, pairs)) in batch.iter_mut().zip(vectors()) {
             let (meeting, mut rims) =
                 (Meeting::of(lanes, motion, pairs), [Row::splat(lanes, 0.0); MAX_WIDTH]);
             for lane in 0..L::WIDTH {
                 let (a, b) = (pairs[lane][0] as usize, pairs[lane][1] as usize);
                 rims[lane] = Row::of(lanes, &spin[a]) * Row::splat(lanes, motion[a].radius())
                     + Row::of(lanes, &spin[b]) * Row::splat(lanes, motion[b].radius());
+                prefetch(self.loads, a);
                 prefetch(self.loads, b);
-                prefetch(&self.springs.shear, slots[lane] as usize);
             }
             let square = meeting.separation.dot(meeting.separation);
             // Until the next stage, the fields hold what they will be made from.
@@ -162,6 +207,7 @@ impl Contacts<'_> {
             pending.pressure =
                 model.press(&pending.contact, &self.constants(lanes, uniform, pairs));
             self.count(pending, pairs);
+            self.fetch::<L>(fetched, limit);
         }
         for (pending, (slots, pairs)) in batch.iter_mut().zip(vectors()) {
             let stretch = match model.remembers_shear() {
@@ -173,13 +219,13 @@ impl Contacts<'_> {
         }
         for pending in batch.iter_mut() {
             pending.grip = pending.shear.grip();
+            self.fetch::<L>(fetched, limit);
         }
         for (pending, (slots, pairs)) in batch.iter().zip(vectors()) {
             let &Pending { ref contact, ref shear, grip, rounder, .. } = pending;
             let normal_part = (&pending.pressure, &self.constants(lanes, uniform, pairs));
             let (force, twisting) = model.respond(contact, normal_part, (shear, grip));
-            add_forces(self.loads, pairs, force.rounded(rounder));
-            add_twisting(self.loads, pairs, [twisting.rounded(rounder); 2]);
+            add_loads(self.loads, pairs, force.rounded(rounder), [twisting.rounded(rounder); 2]);
             if model.remembers_shear() {
                 remember(&mut self.springs.shear, slots, shear.stretch(contact, grip), self.clock);
             }
@@ -198,7 +244,7 @@ impl Contacts<'_> {
                         Triple::gather(lanes, |lane| &motion[pairs[lane][side] as usize].place);
                     twisting[side] = (twisting[side] * (1.0 / radius)).rounded(pending.rounder);
                 }
-                add_twisting(self.loads, pairs, twisting);
+                add_loads(self.loads, pairs, none, twisting);
             }
         }
     }
@@ -232,7 +278,7 @@ fn recall<L: Lanes>(lanes: L, springs: &[Stretch], slots: &[u32], clock: f64) ->
 
 #[inline(always)]
 fn remember<L: Lanes>(springs: &mut [Stretch], slots: &[u32], stretch: Triple<L>, clock: f64) {
-    let rows = stretch.to_rows(stretch.0[0].constant(clock + 1.0));
+    let (rows, slots) = (stretch.to_rows(stretch.0[0].constant(clock + 1.0)), held::<L, _>(slots));
     for lane in 0..L::WIDTH {
         springs[slots[lane] as usize].0 = rows[lane].to_quad();
     }

@@ -2,11 +2,14 @@
 
 use bytemuck::{Pod, Zeroable};
 use glam::DVec3;
-use lanes::{Kernel, Lanes, Quad, Row};
+use lanes::{Kernel, Lanes, Quad, Row, prefetch};
 
 use crate::Grains;
 use crate::bodies::Load;
 use crate::particle::{quad_of, vector_of};
+
+/// How many particles ahead of their use the integrator asks for them.
+const LOOKAHEAD: usize = 24;
 
 /// What acts on a particle from outside, until it is set again: a force less `drag` times the
 /// velocity, and a torque less `spin_drag` times the angular velocity. Both drags are implicit.
@@ -120,6 +123,11 @@ impl Kernel for Integration<'_> {
 
         let (mut farthest, mut off_anchor) = (0.0, false);
         for index in 0..count {
+            prefetch(motion, index + LOOKAHEAD);
+            prefetch(drives, index + LOOKAHEAD);
+            prefetch(loads, index + LOOKAHEAD);
+            prefetch(spin, index + LOOKAHEAD);
+            prefetch(anchors, index + LOOKAHEAD);
             let (motion, spin, drive) = (&mut motion[index], &mut spin[index], &drives[index]);
             let (force, twisting) =
                 (Row::of(lanes, &loads[index].force), Row::of(lanes, &loads[index].twisting));

@@ -14,12 +14,15 @@ struct Pending<L: Lanes> {
     rounder: Vector<L>,
     narrowness: Vector<L>,
     logarithm: Vector<L>,
+    resistance: [Vector<L>; 2],
 }
 
 /// Adds the lubrication of `pairs` to `loads`.
 pub(crate) struct Films<'a> {
     pub law: FilmLaw,
     pub force_range: f64,
+    /// The radius, if all particles have the same.
+    pub radius: Option<f64>,
     pub pairs: &'a [Pair],
     pub motion: &'a [Motion],
     pub loads: &'a mut [Load],
@@ -31,48 +34,64 @@ impl Kernel for Films<'_> {
     #[inline(always)]
     fn run<L: Lanes>(self, lanes: L) {
         let law = self.law;
-        if law.is_plain() { self.evaluate(lanes, law.plain()) } else { self.evaluate(lanes, law) }
+        // Each call is compiled apart, without the work that its case has no need of.
+        match (law.is_plain(), self.radius) {
+            (true, Some(radius)) => self.evaluate(lanes, law.plain(), Some(radius)),
+            (true, None) => self.evaluate(lanes, law.plain(), None),
+            (false, Some(radius)) => self.evaluate(lanes, law, Some(radius)),
+            (false, None) => self.evaluate(lanes, law, None),
+        }
     }
 }
 
 impl Films<'_> {
     #[inline(always)]
-    fn evaluate<L: Lanes>(self, lanes: L, law: FilmLaw) {
+    fn evaluate<L: Lanes>(self, lanes: L, law: FilmLaw, radius: Option<f64>) {
         let Self { force_range, pairs, motion, loads, .. } = self;
         let (zero, none) = (Vector::splat(lanes, 0.0), Triple::splat(lanes, [0.0; 3]));
+        let common_radius = zero.constant(radius.unwrap_or(0.0));
         let gap = Gap {
             separation: none,
             inverse_distance: zero,
             width: zero,
             velocity: none,
-            mean_radius: zero,
+            mean_radius: common_radius,
             mobility: zero,
         };
-        let mut batch = [Pending { gap, rounder: zero, narrowness: zero, logarithm: zero }; BATCH];
+        let rounder = force_rounder(common_radius * 2.0, force_range);
+        let mut batch =
+            [Pending { gap, rounder, narrowness: zero, logarithm: zero, resistance: [zero; 2] };
+                BATCH];
         for (number, pairs) in pairs.chunks(BATCH * L::WIDTH).enumerate() {
             let coming = self.pairs.get((number + 1) * BATCH * L::WIDTH..).unwrap_or_default();
             let batch = &mut batch[..pairs.len() / L::WIDTH];
-            for (pending, pairs) in batch.iter_mut().zip(pairs.chunks_exact(L::WIDTH)) {
+            for (Pending { gap, .. }, pairs) in batch.iter_mut().zip(pairs.chunks_exact(L::WIDTH)) {
                 let meeting = Meeting::of(lanes, motion, pairs);
+                (gap.separation, gap.velocity) = (meeting.separation, meeting.velocity);
                 // Until the next stage, three fields hold what they will be made from.
-                pending.gap = Gap {
-                    separation: meeting.separation,
-                    inverse_distance: meeting.separation.length(),
-                    width: meeting.reach,
-                    velocity: meeting.velocity,
-                    mean_radius: meeting.radii_product(),
-                    mobility: meeting.mobility,
-                };
+                gap.inverse_distance = meeting.separation.length();
+                if radius.is_none() {
+                    (gap.width, gap.mean_radius) = (meeting.reach, meeting.radii_product());
+                }
+                if !law.is_plain() {
+                    gap.mobility = meeting.mobility;
+                }
             }
             for Pending { gap, rounder, narrowness, .. } in batch.iter_mut() {
-                let (distance, reach, product) = (gap.inverse_distance, gap.width, gap.mean_radius);
-                // One division serves for two.
-                let inverse = 1.0 / (distance * reach);
-                gap.inverse_distance = inverse * reach;
-                gap.width = distance - reach;
-                gap.mean_radius = ((product + product) * distance) * inverse;
+                let distance = gap.inverse_distance;
+                if radius.is_some() {
+                    gap.width = common_radius.mul_add(-2.0, distance);
+                    gap.inverse_distance = 1.0 / distance;
+                } else {
+                    let (reach, product) = (gap.width, gap.mean_radius);
+                    // One division serves for two.
+                    let inverse = 1.0 / (distance * reach);
+                    gap.inverse_distance = inverse * reach;
+                    gap.width = distance - reach;
+                    gap.mean_radius = ((product + product) * distance) * inverse;
+                    *rounder = force_rounder(reach, force_range);
+                }
                 *narrowness = law.narrowness(gap);
-                *rounder = force_rounder(reach, force_range);
             }
             for (vector, pending) in batch.iter_mut().enumerate() {
                 pending.logarithm = pending.narrowness.ln();
@@ -82,10 +101,12 @@ impl Films<'_> {
                     }
                 }
             }
+            for Pending { gap, narrowness, logarithm, resistance, .. } in batch.iter_mut() {
+                *resistance = law.resistance(gap, *narrowness, *logarithm);
+            }
             for (pending, pairs) in batch.iter().zip(pairs.chunks_exact(L::WIDTH)) {
-                let (film, shift) =
-                    ((pending.narrowness, pending.logarithm), Triple([pending.rounder; 3]));
-                add_forces(loads, pairs, law.add_force(&pending.gap, film, shift) - shift);
+                let shift = Triple([pending.rounder; 3]);
+                add_forces(loads, pairs, pending.gap.add_force(pending.resistance, shift) - shift);
             }
         }
     }

@@ -61,9 +61,17 @@ pub(crate) struct Gap<L: Lanes> {
     pub mobility: Vector<L>,
 }
 
+impl<L: Lanes> Gap<L> {
+    /// `sum` plus the force of a [`FilmLaw::resistance`].
+    #[inline(always)]
+    pub fn add_force(&self, [along, across]: [Vector<L>; 2], sum: Triple<L>) -> Triple<L> {
+        self.velocity.mul_add(across, self.separation.mul_add(along, sum))
+    }
+}
+
 /// The constants of [`Lubrication`], worked out once for a loop over gaps.
 ///
-/// A force takes three calls, [`Self::narrowness`], its logarithm and [`Self::add_force`], so that a
+/// A force takes three calls, [`Self::narrowness`], its logarithm and [`Self::resistance`], so that a
 /// loop can do each for many gaps in turn.
 #[derive(Clone, Copy)]
 pub(crate) struct FilmLaw {
@@ -160,14 +168,15 @@ impl FilmLaw {
         gap.mean_radius / self.film(gap)
     }
 
-    /// `sum` plus the force across `gap`. A lane whose `separation` is zero gets none.
+    /// The force across `gap`, per separation and per velocity. A lane whose `separation` is zero
+    /// gets none.
     #[inline(always)]
-    pub fn add_force<L: Lanes>(
+    pub fn resistance<L: Lanes>(
         &self,
         gap: &Gap<L>,
-        (mut narrowness, logarithm): (Vector<L>, Vector<L>),
-        sum: Triple<L>,
-    ) -> Triple<L> {
+        mut narrowness: Vector<L>,
+        logarithm: Vector<L>,
+    ) -> [Vector<L>; 2] {
         let &Gap { width, mean_radius, .. } = gap;
         let approach = gap.velocity.dot(gap.separation) * gap.inverse_distance;
         let (mut open, mut logarithm) = (width.gt(0.0), logarithm.max(self.least_logarithm));
@@ -203,7 +212,7 @@ impl FilmLaw {
         let acts = open & width.lt(mean_radius * self.cutoff);
         let along = acts.select((shear - squeeze) * (approach * gap.inverse_distance), 0.0);
         let across = acts.select(-shear, 0.0);
-        gap.velocity.mul_add(across, gap.separation.mul_add(along, sum))
+        [along, across]
     }
 }
 

@@ -21,13 +21,20 @@ impl PairList {
     pub fn choose(&mut self, candidates: &[Pair], is_wanted: impl Fn(Pair) -> bool) {
         self.0.clear();
         let (mut run, mut count) = ([NO_PAIR; SPREAD * MAX_WIDTH], 0);
-        for &pair in candidates {
-            run[count] = pair;
-            count += usize::from(is_wanted(pair));
-            if count == run.len() {
-                // One particle's pairs go into different vectors, so that its sums need not wait.
-                self.0.extend((0..count).map(|at| run[at % MAX_WIDTH * SPREAD + at / MAX_WIDTH]));
-                count = 0;
+        for candidates in candidates.chunks(u64::BITS as usize) {
+            let mut wanted = 0_u64;
+            for (at, &pair) in candidates.iter().enumerate() {
+                wanted |= u64::from(is_wanted(pair)) << at;
+            }
+            while wanted != 0 {
+                run[count] = candidates[wanted.trailing_zeros() as usize];
+                (count, wanted) = (count + 1, wanted & (wanted - 1));
+                if count == run.len() {
+                    // One particle's pairs go into different vectors, so that its sums need not wait.
+                    self.0
+                        .extend((0..count).map(|at| run[at % MAX_WIDTH * SPREAD + at / MAX_WIDTH]));
+                    count = 0;
+                }
             }
         }
         self.0.extend_from_slice(&run[..count]);

@@ -91,11 +91,13 @@ impl Pairs {
     pub fn add_loads(&mut self, physics: &Physics, bodies: Bodies<'_>, clock: f64, sums: Sums<'_>) {
         let Sums { loads, slow_loads, tally } = sums;
         if let Some(lubrication) = &physics.lubrication {
+            let [smallest, largest] = physics.diameters;
             let add_films = |share: Share, list: &PairList, loads: &mut [Load]| {
                 if !list.pairs().is_empty() {
                     physics.isa.run(Films {
                         law: lubrication.between_particles(share, physics.substep()),
                         force_range: physics.force_range(),
+                        radius: (smallest == largest).then_some(0.5 * smallest),
                         pairs: list.pairs(),
                         motion: bodies.motion,
                         loads,
@@ -150,6 +152,7 @@ impl Kernel for Listing<'_> {
             }
         }
 
+        bins.collect::<L>(found);
         let (found, anchored) = (found.pairs(), Anchored { lanes, anchors, motion });
         match &physics.lubrication {
             None => anchored.choose(&mut pairs.contacts, found, None),

@@ -6,6 +6,7 @@
 use glam::DVec3;
 use lanes::{Lanes, MAX_WIDTH, Quad, Vector};
 
+use crate::bodies::held;
 use crate::pair_list::Pair;
 use crate::particle::{Motion, vector_of};
 
@@ -144,7 +145,8 @@ impl Bins {
         self.place_of[member] as usize
     }
 
-    /// Adds a pair of `particle` with each neighbour whose place is before `limit`.
+    /// Scans for the neighbours of `particle` whose place is before `limit`. End with
+    /// [`Self::collect`].
     #[inline(always)]
     pub fn find<L: Lanes>(
         &self,
@@ -153,6 +155,9 @@ impl Bins {
         limit: usize,
         found: &mut Found,
     ) {
+        if found.scans.len() > 256 {
+            self.collect::<L>(found);
+        }
         let centre = vector_of(anchor);
         // The slack outweighs any round-off in the tests against the anchors.
         let extent = (radius + anchor[3]) * (1.0 + 1e-9);
@@ -180,6 +185,25 @@ impl Bins {
         }
     }
 
+    /// Turns what has been scanned into pairs, without a branch that could be foreseen wrongly.
+    #[inline(always)]
+    pub fn collect<L: Lanes>(&self, found: &mut Found) {
+        let Found { scans, room, count } = found;
+        if room.len() < *count + (scans.len() + 1) * MAX_WIDTH {
+            room.resize(*count + 2 * (scans.len() + 1) * MAX_WIDTH, [0; 2]);
+        }
+        let mut kept = *count;
+        for &[particle, place, hits] in scans.iter() {
+            let partners = held::<L, _>(&self.indices[place as usize..]);
+            for lane in 0..L::WIDTH {
+                room[kept] = [particle, partners[lane]];
+                kept += (hits >> lane & 1) as usize;
+            }
+        }
+        *count = kept;
+        scans.clear();
+    }
+
     /// Notes those of `places` that are within range.
     #[inline(always)]
     fn scan<L: Lanes>(
@@ -200,7 +224,7 @@ impl Bins {
             let range = diameter * self.cutoff + (Vector::load(lanes, &extents[place..]) + extent);
             let valid = (1_u32 << (places.end - place).min(L::WIDTH)) - 1;
             let hits = (dx * dx + dy * dy + dz * dz).lt(range * range).bits() & valid;
-            found.keep(particle, &self.indices[place..][..L::WIDTH], hits);
+            found.scans.push([particle, place as u32, hits]);
             place += L::WIDTH;
         }
     }
@@ -209,6 +233,8 @@ impl Bins {
 /// The pairs of one search.
 #[derive(Default)]
 pub(crate) struct Found {
+    /// A particle, the first of a vector of places, and a bit for each that is within range.
+    scans: Vec<[u32; 3]>,
     room: Vec<Pair>,
     count: usize,
 }
@@ -220,20 +246,6 @@ impl Found {
 
     pub fn pairs(&self) -> &[Pair] {
         &self.room[..self.count]
-    }
-
-    /// Keeps the partners whose bits are set, without a branch that could be foreseen wrongly.
-    #[inline(always)]
-    fn keep(&mut self, particle: u32, partners: &[u32], bits: u32) {
-        if self.room.len() < self.count + MAX_WIDTH {
-            self.room.resize(self.count + 4096, [0; 2]);
-        }
-        let (room, mut kept) = (&mut self.room[self.count..][..MAX_WIDTH], 0);
-        for (lane, &partner) in partners.iter().enumerate() {
-            room[kept] = [particle, partner];
-            kept += (bits >> lane & 1) as usize;
-        }
-        self.count += kept;
     }
 }
 

@@ -320,7 +320,8 @@ fn respond<L: Lanes>(
         };
         let law = lubrication.at_surface(physics.substep());
         let narrowness = law.narrowness(&gap);
-        force += law.add_force(&gap, (narrowness, narrowness.ln()), Triple([zero; 3])) * wetness;
+        let resistance = law.resistance(&gap, narrowness, narrowness.ln());
+        force += gap.add_force(resistance, Triple([zero; 3])) * wetness;
     }
     force.scatter(zero, |lane, force| encounters[lane.min(last)].force = force);
     twisting.scatter(zero, |lane, twisting| encounters[lane.min(last)].twisting = twisting);
