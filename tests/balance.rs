@@ -1,7 +1,7 @@
 //! Blocks move between ranks, and nothing else changes.
 
 use crate::cases::{pyramid, vessel};
-use crate::support::{Case, assert_same_file, assert_same_state};
+use crate::support::{Case, Run, assert_same_file, assert_same_state};
 
 /// Runs on three ranks, of which the even deal leaves some nearly idle.
 fn assert_unchanged_by_moving_blocks(case: &Case, blocks: [usize; 3]) {
@@ -10,6 +10,9 @@ fn assert_unchanged_by_moving_blocks(case: &Case, blocks: [usize; 3]) {
     let (balanced, left) = (shared.run(), shared.set("parallel.balance", false).run());
     assert!(balanced.log.contains("busiest rank"), "no block moved:\n{}", balanced.log);
     assert!(!left.log.contains("busiest rank"));
+    let imbalance = |run: &Run| run.summary()["imbalance"].as_f64().unwrap();
+    assert_eq!(imbalance(&alone), 1.0);
+    assert!(imbalance(&balanced) < imbalance(&left));
     assert_same_state(&alone, &balanced);
     assert_same_file("series.csv", &alone, &balanced);
 }

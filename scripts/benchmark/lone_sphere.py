@@ -13,7 +13,9 @@ def race(scratch: Path, cores: int) -> Race:
     def both() -> dict[str, float]:
         cases = {"with, s": {}, "without, s": {"particles": "[]", "output.track": "[]"}}
         return {
-            name: ours(CASE, scratch, {"time.multirate": "true", **changes}, cores)["seconds"]["loop"]
+            name: ours(CASE, scratch, {"time.multirate": "true", **changes}, cores)["seconds"][
+                "loop"
+            ]
             for name, changes in cases.items()
         }
 

@@ -7,7 +7,9 @@ from cluster.launch import ROOT
 from .race import BENCHES, Race, Ratio, last_loop_time, ours, peer, seconds_a_step
 
 CASE = ROOT / "configs/hindered-settling.toml"
-LAMMPS, EVERY_PAIR, MULTIRATE = (f"{who}, s a step" for who in ("LAMMPS", "every pair", "multirate"))
+LAMMPS, EVERY_PAIR, MULTIRATE = (
+    f"{who}, s a step" for who in ("LAMMPS", "every pair", "multirate")
+)
 CHOSEN = {"time.multirate": "true", "time.subcycles": "auto", "time.substeps": "auto"}
 
 

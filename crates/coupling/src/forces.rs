@@ -40,10 +40,8 @@ impl Coupling {
     ) -> Vector<L> {
         let per_speed = self.units.density / self.viscosity * grain.diameter;
         let reynolds = (1.0 - solid_fraction) * per_speed * slip.length();
-        3.0 * PI
-            * self.viscosity
-            * grain.diameter
-            * self.drag.factors_in_mixture(reynolds, solid_fraction, size)
+        let stokes = 3.0 * PI * self.viscosity * grain.diameter;
+        stokes * self.drag.factors_in_mixture(reynolds, solid_fraction, size)
     }
 
     #[inline(always)]

@@ -58,8 +58,8 @@ impl Locator<'_> {
             weights[axis] = three_point((place[axis] - f64::from(inside) - 0.5).clamp(-0.5, 0.5));
             if (inside == 0 || inside == cells - 1) && !self.coupling.is_periodic(axis) {
                 self.keep_inside(&mut weights[axis], [inside == 0, inside == cells - 1]);
-                beyond_faces |= u32::from(inside == 0) * BEFORE[axis]
-                    | u32::from(inside == cells - 1) * (BEFORE[axis] << [2, 6, 18][axis]);
+                beyond_faces |= (u32::from(inside == 0) * BEFORE[axis])
+                    | (u32::from(inside == cells - 1) * (BEFORE[axis] << [2, 6, 18][axis]));
             }
             let image = i32::from(position[axis] > wrapped[axis])
                 - i32::from(position[axis] < wrapped[axis]);

@@ -78,9 +78,7 @@ pub(crate) fn force_rounder<L: Lanes>(reach: Vector<L>, range: f64) -> Vector<L>
 #[inline(always)]
 pub(crate) fn held<L: Lanes, T: Copy>(indices: &[T]) -> [T; MAX_WIDTH] {
     let mut held = [indices[0]; MAX_WIDTH];
-    for lane in 0..L::WIDTH {
-        held[lane] = indices[lane];
-    }
+    held[..L::WIDTH].copy_from_slice(&indices[..L::WIDTH]);
     held
 }
 

@@ -108,6 +108,14 @@ fn ball_and_melrose(a: &Particle, b: &Particle) -> DVec3 {
     -squeeze * along - shear * (2.0 / (h + d)).powi(2) * (velocity - along)
 }
 
+/// The step to which a pair's force is rounded: one that would move a sphere as wide as both by a
+/// few last bits of the largest diameter.
+fn rounding_of(a: &Particle, b: &Particle) -> f64 {
+    let mass = 2.0 * PI / 6.0 * (a.diameter + b.diameter).powi(3);
+    let step = 4.0 * f64::EPSILON * 10.0 * mass / (SUBSTEP * SUBSTEP);
+    if ball_and_melrose(a, b) == DVec3::ZERO { 0.0 } else { step }
+}
+
 #[test]
 fn every_pair_in_range_is_found_and_gets_the_papers_force() {
     let before = cloud();
@@ -120,7 +128,12 @@ fn every_pair_in_range_is_found_and_gets_the_papers_force() {
         for (a, moved) in before.iter().zip(&after) {
             let expected: DVec3 = before.iter().map(|b| ball_and_melrose(a, b)).sum();
             let force = (moved.velocity - a.velocity) * a.mass() / SUBSTEP;
-            assert!(force.distance(expected) < 1e-8, "{}: {force} for {expected}", isa.name());
+            let rounding: f64 = before.iter().map(|b| rounding_of(a, b)).sum();
+            assert!(
+                force.distance(expected) < 1e-8 + rounding,
+                "{}: {force} for {expected}",
+                isa.name()
+            );
         }
     }
 }

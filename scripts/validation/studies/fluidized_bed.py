@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from validation import Array, Findings, Lab, Result, Row, Run, new_figure
+from validation import Findings, Lab, Result, Row, Run, new_figure
 
 from ._grains import (
     AIR,
@@ -20,134 +20,115 @@ from ._grains import (
 
 ORDER = 42
 
+CASE = "fluidized-bed-liquid.toml"
 GLASS, DIAMETER = 2500.0, 0.001
+FLUIDS = {"water": WATER, "air": AIR}
+# Speeds over Ergun's onset, and how long each is held, s.
+FIXED, FLOATING = (0.3, 0.6, 0.9), (1.2, 1.5)
+HELD = {**dict.fromkeys(FIXED, 0.3), **dict.fromkeys(FLOATING, 1.0)}
 FRACTIONS = (0.15, 0.3, 0.45)
-# Each fluid, and how long its inflow takes to rise.
-RAMPS = {"water": (WATER, 1.0), "air": (AIR, 0.4)}
+# The width, depth of the bed and height of the columns, in diameters.
+DEEP, WIDE = (6, 48, 90), (16, 13, 80)
 
 METHOD = """
-A settled bed of 1 mm glass, 12 diameters deep, lies on the inflow face, with `gidaspow` drag. The
-inflow rises slowly to one and a half times the onset, and then stays. The pressure drop is taken
-from the face, extrapolated from the first two cells, to the clear fluid above. The onset is the
-speed at which the pressure drop first reaches the bed's buoyant weight, against Ergun's at the
-solid fraction inside the settled bed.
+A settled bed of 1 mm glass lies on the inflow face, with `gidaspow` drag. Each speed is a run of
+its own. The pressure drop is taken from the face, extrapolated from the first two cells, to the
+clear fluid above. As in an experiment, the onset is where the fixed bed's curve, a·U + b·U², meets
+the buoyant weight. The reference is Ergun's at the solid fraction inside the settled bed. The bed
+must be many cells deep, because the cell at either end of it resists less than the others.
 
 For the expansion, a settled bed of the paper's beads is fluidized by water, with the default model,
 at the speed for which Richardson and Zaki give each solid fraction. Ours is the beads' volume over
-that of a column twice as high as their mean height.
+that of a column twice as high as their mean height. The column must be several cells wide: in one
+of three cells the voidage waves are plane, the fluid cannot pass around the dense layers, and the
+bed expands too far.
 """
 
 
-def column(
-    diameter: float, width: int, height: int, speed: float, ramp: float
-) -> dict[str, object]:
-    """A bed 12 diameters deep, with probes in the first two cells and near the top."""
-    side = width * diameter
-    levels = {"first": 1, "second": 3, "top": height - 5}
+def column(diameter: float, shape: tuple[int, int, int], speed: float) -> dict[str, object]:
+    """With probes in the first two cells and near the top."""
+    side, depth, height = (length * diameter for length in shape)
+    levels = {"first": diameter, "second": 3 * diameter, "top": height - 5 * diameter}
     return {
-        "domain.size": [side, side, height * diameter],
+        "domain.size": [side, side, height],
         "domain.cell_size": 2 * diameter,
         "boundary.z_min.velocity": [0, 0, speed],
-        "boundary.z_min.ramp": ramp,
+        "boundary.z_min.ramp": 0.05,
         "particles.0.diameter": diameter,
-        "particles.0.region": {"min": [0, 0, 0], "max": [side, side, 13 * diameter]},
+        "particles.0.region": {"min": [0, 0, 0], "max": [side, side, depth]},
         "probes": [
-            {"name": name, "position": [side / 2, side / 2, level * diameter]}
+            {"name": name, "position": [side / 2, side / 2, level]}
             for name, level in levels.items()
         ],
     }
 
 
-def pressure_drop(result: Result) -> Array:
+def deep_bed(fluid: Fluid, speed: float, time: dict[str, object]) -> Run:
+    settings = {**column(DIAMETER, DEEP, speed), **fluid.settings(), "model.drag": "gidaspow"}
+    return Run(CASE, {**settings, **time})
+
+
+def carried(result: Result, fluid: Fluid) -> float:
+    """The mean pressure drop in the second half of the run, over the buoyant weight per area."""
     first, second, top = (
         result.table(f"probes/{name}.csv")["pressure"] for name in ("first", "second", "top")
     )
-    return 1.5 * first - 0.5 * second - top
+    drop = 1.5 * first - 0.5 * second - top
+    weight = result.summary["particles"] * volume(DIAMETER) * (GLASS - fluid.density) * GRAVITY
+    return float(drop[len(drop) // 2 :].mean() * (DEEP[0] * DIAMETER) ** 2 / weight)
 
 
-def weight(result: Result, fluid: Fluid, diameter: float) -> float:
-    """The bed's buoyant weight per area."""
-    area = result.case["domain"]["size"][0] ** 2
-    return float(
-        result.summary["particles"] * volume(diameter) * (GLASS - fluid.density) * GRAVITY / area
-    )
-
-
-def onset(fluid: Fluid, fraction: float) -> float:
+def onset_rows(lab: Lab, name: str, fluid: Fluid) -> tuple[list[Row], list[float]]:
+    """Also the pressure drop over the weight at each speed of HELD."""
+    (rest,) = lab.run({f"{name}, at rest": deep_bed(fluid, 1e-3, {"time.steps": 1})}).values()
+    fraction = round(float(rest.final("fluid/solid_fraction")[2:18].mean()), 3)
     load = fraction * (GLASS - fluid.density) * GRAVITY
-    return root(lambda speed: ergun(fluid, DIAMETER, fraction, speed) - load, 0, 10)
-
-
-REMARKS = """
-The misses are not yet explained by a run. The bed is only six cells deep, so its two smoothed ends,
-which resist less, are a large part of it and delay the onset. It is only three cells wide, so its
-voidage waves are plane and the fluid cannot pass around the dense layers.
-"""
+    onset = root(lambda speed: ergun(fluid, DIAMETER, fraction, speed) - load, 0, 10)
+    sampled = {"output.series_interval": 1e-3}
+    results = lab.run(
+        {
+            (name, speed): deep_bed(fluid, speed * onset, {"time.end": held, **sampled})
+            for speed, held in HELD.items()
+        }
+    )
+    drops = {speed: carried(results[name, speed], fluid) for speed in HELD}
+    line = np.polyfit(FIXED, [drops[speed] / speed for speed in FIXED], 1)
+    ours = onset * root(lambda speed: speed * float(np.polyval(line, speed)) - 1, 0, 2)
+    rows = [Row.relative(f"In {name}: onset at φ = {fraction}, m/s", ours, onset, 0.1)]
+    for speed in FLOATING:
+        quantity = f"In {name}: pressure drop over weight, at {speed} times that"
+        rows.append(Row.relative(quantity, drops[speed], 1, 0.03))
+    return rows, list(drops.values())
 
 
 def study(lab: Lab) -> Findings:
-    width = 16 if lab.full else 6
-    case = "fluidized-bed-liquid.toml"
-    runs: dict[object, Run] = {}
-    for name, (fluid, ramp) in RAMPS.items():
-        bed = {
-            **column(DIAMETER, width, 30, 1.5 * onset(fluid, 0.6), ramp),
-            **fluid.settings(),
-            "model.drag": "gidaspow",
-        }
-        runs[name] = Run(case, {**bed, "time.end": 2 * ramp, "output.series_interval": ramp / 500})
-        runs[name, "at rest"] = Run(case, {**bed, "time.steps": 1})
-    for fraction in FRACTIONS:
-        runs[fraction] = Run(
-            case, {**column(BEAD, width, 80, richardson_zaki(fraction), 0.02), "time.end": 2.0}
-        )
-    results = lab.run(runs)
-
     rows = []
     figure, (curve, expansion) = new_figure(2)
-    for name, (fluid, ramp) in RAMPS.items():
-        result, time = results[name], results[name].series["time"]
-        carried = pressure_drop(result) / weight(result, fluid, DIAMETER)
-        speed = 1.5 * onset(fluid, 0.6) * np.minimum(time / ramp, 1)
-        fraction = float(results[name, "at rest"].final("fluid/solid_fraction")[1:5].mean())
-        measured = float(speed[np.argmax(carried >= 1)])
-        rows += [
-            Row.relative(
-                f"In {name}: pressure drop over weight", carried[time > 1.2 * ramp].mean(), 1, 0.03
-            ),
-            Row.relative(
-                f"In {name}: onset at φ = {fraction:.3f}, m/s",
-                measured,
-                onset(fluid, fraction),
-                0.1,
-            ),
-        ]
-        curve.plot(speed[time <= ramp] / onset(fluid, fraction), carried[time <= ramp], label=name)
+    for name, fluid in FLUIDS.items():
+        own, drops = onset_rows(lab, name, fluid)
+        rows += own
+        curve.plot([0, *HELD], [0, *drops], "o-", label=name)
     curve.axhline(1, color="k", linewidth=0.5)
     curve.set(xlabel="speed over Ergun's onset", ylabel="pressure drop over weight")
 
+    speeds = {fraction: richardson_zaki(fraction) for fraction in FRACTIONS}
+    results = lab.run(
+        {
+            fraction: Run(CASE, {**column(BEAD, WIDE, speed), "time.end": 2.0})
+            for fraction, speed in speeds.items()
+        }
+    )
     found = []
-    for fraction in FRACTIONS:
-        result = results[fraction]
-        solids = result.summary["particles"] * volume(BEAD) / (width * BEAD) ** 2
+    for fraction, result in results.items():
+        solids = result.summary["particles"] * volume(BEAD) / (WIDE[0] * BEAD) ** 2
         found.append(solids / (2 * result.mean("particle_position_z", last=0.25)))
-        rows.append(
-            Row.absolute(
-                f"Solid fraction at {richardson_zaki(fraction):.4f} m/s", found[-1], fraction, 0.04
-            )
-        )
-    speeds = np.linspace(0.004, 0.035, 50)
-    expansion.plot(
-        speeds, 1 - (speeds / BEAD_SPEED) ** (1 / BEAD_EXPONENT), "k", label="Richardson and Zaki"
-    )
-    expansion.plot(
-        [richardson_zaki(fraction) for fraction in FRACTIONS], found, "o", label="dps-mpi"
-    )
+        quantity = f"Solid fraction at {speeds[fraction]:.4f} m/s"
+        rows.append(Row.absolute(quantity, found[-1], fraction, 0.04))
+    line = np.linspace(0.004, 0.035, 50)
+    law = 1 - (line / BEAD_SPEED) ** (1 / BEAD_EXPONENT)
+    expansion.plot(line, law, "k", label="Richardson and Zaki")
+    expansion.plot(list(speeds.values()), found, "o", label="dps-mpi")
     expansion.set(xlabel="superficial speed, m/s", ylabel="solid fraction")
-    return Findings(
-        METHOD,
-        f"{width} × {width} diameters in plan, periodic",
-        rows,
-        figure,
-        "" if lab.full else REMARKS,
-    )
+    deep, wide = (f"{side} × {side} × {height}" for side, _, height in (DEEP, WIDE))
+    box = f"{deep} diameters, periodic in plan, and {wide} for the expansion"
+    return Findings(METHOD, box, rows, figure)

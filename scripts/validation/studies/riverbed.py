@@ -14,10 +14,11 @@ DIAMETER, QUARTZ, DEPTH, KARMAN = 0.001, 2650.0, 0.03, 0.41
 WEIGHT = (QUARTZ - WATER.density) * GRAVITY * DIAMETER
 FLUX_UNIT = DIAMETER * math.sqrt(WEIGHT / WATER.density)
 CRITICAL, RESTING = 0.047, 0.02
-# Each Shields number, and the roughness of the profile that its flow starts from, in diameters.
-STARTS = {0.2: 2.5, 0.4: 2.5, 0.1: 2.5, RESTING: 2.5}
-# In depth/u*.
-SETTLING, AVERAGING = 2, 5
+# For each Shields number: the roughness of the profile that its flow starts from, in diameters,
+# and the time that it takes to become steady, in depth/u*.
+STARTS = {0.4: (2.5, 6), 0.2: (2.5, 2), 0.1: (2.5, 4), RESTING: (1.0, 2)}
+AVERAGING, PROFILES_FROM = 5, 2
+
 # Meyer-Peter and Müller (1948): the Shields number and q*.
 FLUME = (
     (0.054, 0.063, 0.070, 0.087, 0.112, 0.145, 0.173, 0.228, 0.252),
@@ -27,8 +28,8 @@ FLUME = (
 METHOD = f"""
 Water 30 diameters deep flows over 1 mm quartz, with the default model and cells of one diameter. A
 slope drives it, and sets the Shields number θ. Means are taken over {AVERAGING} times depth/u*, after
-{SETTLING} such times. The flow would take many more to find its speed from afar, so each run starts
-from a logarithmic profile near it; the balance of stress and drive shows that it is steady.
+two to six such times. The flow would take many more to find its speed from afar, so each run starts
+from a logarithmic profile near it; the balance of stress and drive shows whether it is steady.
 
 q* is the volume flux per width over √((ρ_p/ρ_f − 1)·g·d³). It must lie between two thirds of Wong
 and Parker's 4.93·(θ − 0.047)^1.6 and 1.5 times Meyer-Peter and Müller's 8·(θ − 0.047)^1.5. A bed
@@ -52,18 +53,21 @@ def meyer_peter_mueller(shields: float) -> float:
 
 def flume(shields: float) -> Run:
     speed = friction_velocity(shields)
+    roughness, settling = STARTS[shields]
+
     settings = {
         "fluid.body_force": [shields * WEIGHT / DEPTH, 0, 0],
         "fluid.profile.friction_velocity": speed,
-        "fluid.profile.roughness": STARTS[shields] * DIAMETER,
-        "time.end": (SETTLING + AVERAGING) * DEPTH / speed,
-        "output.average_from": SETTLING * DEPTH / speed,
+        "fluid.profile.roughness": roughness * DIAMETER,
+        "time.end": (settling + AVERAGING) * DEPTH / speed,
+        "output.average_from": PROFILES_FROM * DEPTH / speed,
     }
     return Run("validation/flume.toml", settings)
 
 
 def mean(result: Result, column: str) -> float:
-    return result.mean(column, last=AVERAGING / (SETTLING + AVERAGING))
+    turnover = DEPTH / result.case["fluid"]["profile"]["friction_velocity"]
+    return result.mean(column, last=AVERAGING * turnover / result.case["time"]["end"])
 
 
 def flow_rows(shields: float, result: Result) -> list[Row]:
@@ -71,9 +75,9 @@ def flow_rows(shields: float, result: Result) -> list[Row]:
     depth, cell = result.case["domain"]["size"][2] - bed, result.case["domain"]["cell_size"]
     stress = result.case["fluid"]["body_force"][0] * depth
     friction = math.sqrt(stress / WATER.density)
-    profile = result.table("profiles/depth.csv")
-    above = np.clip((profile["position"] - bed) / cell + 0.5, 0, 1)
-    speed = float(np.average(profile["fluid_velocity_x"], weights=above))
+    # The series' mean is over the bed too, where the water is nearly still.
+    speed = mean(result, "fluid_velocity_x") * (depth + bed) / depth
+
     law = friction / KARMAN * math.log(11 * depth / (2.5 * DIAMETER))
     rising = result.final("fluid/velocity")[int((bed + depth / 2) / cell), ..., 2]
     return [
@@ -98,7 +102,9 @@ def study(lab: Lab) -> Findings:
 
     figure, (transport, flow) = new_figure(2)
     curve = np.linspace(0.053, 0.45, 80)
-    transport.plot(curve, list(map(meyer_peter_mueller, curve)), "k", label="Meyer-Peter and Müller")
+    transport.plot(
+        curve, list(map(meyer_peter_mueller, curve)), "k", label="Meyer-Peter and Müller"
+    )
     transport.plot(curve, list(map(wong_parker, curve)), "k--", label="Wong and Parker")
     transport.plot(*FLUME, "k+", label="flume, 1948")
     transport.plot(list(fluxes), list(fluxes.values()), "o", label="dps-mpi")
@@ -110,4 +116,6 @@ def study(lab: Lab) -> Findings:
     flow.set(xlabel="mean speed over u*", ylabel="height, in diameters")
     resting = results[RESTING]
     box = f"60 × 30 diameters in plan, with {resting.summary['particles']} grains"
-    return Findings(METHOD, f"{box} {mean(resting, 'bed_height') / DIAMETER:.1f} deep", rows, figure)
+    return Findings(
+        METHOD, f"{box} {mean(resting, 'bed_height') / DIAMETER:.1f} deep", rows, figure
+    )

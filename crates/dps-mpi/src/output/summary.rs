@@ -47,6 +47,8 @@ pub struct Summary {
     pub threads: usize,
     /// Blocks along each axis.
     pub blocks: [usize; 3],
+    /// The busiest rank's counted work over the mean, in the last step.
+    pub imbalance: f64,
     /// The instruction set of the kernels.
     pub simd: &'static str,
     /// A hash of all fluid and particle state, the same on any layout.
@@ -90,6 +92,7 @@ impl Summary {
             ranks: world.ranks(),
             threads: rayon::current_num_threads(),
             blocks: simulation.partition.layout.counts(),
+            imbalance: simulation.imbalance(world),
             simd: simulation.model.physics.isa.name(),
             state_hash: format!("{:016x}{:016x}", sums[0], sums[1]),
             seconds: simulation.timers.means(world, total),

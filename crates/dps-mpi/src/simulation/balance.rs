@@ -81,6 +81,15 @@ impl Simulation {
         self.spread_restored_deposits();
     }
 
+    /// The busiest rank's work over the mean. Collective.
+    pub fn imbalance(&self, world: &World) -> f64 {
+        let mut all = [self.blocks.iter().map(|block| self.work_of(block)).sum::<u64>()];
+        let mut most = [all[0] as f64];
+        world.sum(&mut all);
+        world.max(&mut most);
+        most[0] * world.ranks() as f64 / all[0] as f64
+    }
+
     /// The work of one step. It is counted rather than timed, so that noise moves no block.
     fn work_of(&self, block: &Block) -> u64 {
         let time = &self.model.case.time;
