@@ -7,6 +7,9 @@ use lanes::{Lanes, Triple, Vector};
 /// Gaps, in diameters, between which a pair passes from the fast share to the slow one.
 const HANDOVER: [f64; 2] = [0.05, 0.15];
 
+/// A bound on ln(gap/roughness), and so on how far a stiff film's impulse is spread.
+const MOST_SPREAD: f64 = 10.0;
+
 /// Lubrication between particles, and between a particle and a wall.
 #[derive(Clone, Copy, Debug)]
 pub struct Lubrication {
@@ -28,7 +31,8 @@ pub enum Film {
     /// The gap counts as no less than this length. Needs substeps that resolve it.
     Floored(f64),
     /// The gap is widened by a roughness. The force is averaged along each substep's path, and no
-    /// pair loses more than a third of its closing speed in one, so any substep will do.
+    /// pair loses more than a third of its closing speed in one, but closing the gap takes the same
+    /// impulse at any substep.
     Rough {
         /// A length.
         absolute: f64,
@@ -168,6 +172,20 @@ impl FilmLaw {
         gap.mean_radius / self.film(gap)
     }
 
+    /// The integral of 1/film from contact to `width`, and that of 1/`stiff`. The impulse that closes
+    /// a gap is in proportion to the first. Taking the lesser of the two spreads the impulse of a film
+    /// that is too stiff for the substep over a slightly wider gap, and loses none of it.
+    #[inline(always)]
+    fn impulses<L: Lanes>(
+        &self,
+        gap: &Gap<L>,
+        width: Vector<L>,
+        stiff: Vector<L>,
+    ) -> (Vector<L>, Vector<L>) {
+        let width = width.max(0.0);
+        ((width / self.roughness(gap) + 1.0).ln(), width / stiff)
+    }
+
     /// The force across `gap`, per separation and per velocity. A lane whose `separation` is zero
     /// gets none.
     #[inline(always)]
@@ -180,19 +198,40 @@ impl FilmLaw {
         let &Gap { width, mean_radius, .. } = gap;
         let approach = gap.velocity.dot(gap.separation) * gap.inverse_distance;
         let (mut open, mut logarithm) = (width.gt(0.0), logarithm.max(self.least_logarithm));
+        let viscous = mean_radius * self.viscous;
         if self.is_rough {
             (narrowness, logarithm) = (open.select(narrowness, 0.0), open.select(logarithm, 0.0));
             let half_path = approach.abs() * self.half_substep;
-            let hurried = width.lt(half_path * 8.0) & width.gt(-half_path);
+            let is_within = width.gt(-half_path) & gap.inverse_distance.lt(f64::INFINITY);
+            let hurried = width.lt(half_path * 8.0) & is_within;
+            // The pair is damped at the limit by a film this thin.
+            let stiff = (viscous * mean_radius) * (gap.mobility * (1.5 / self.limit));
+            let is_near = width.lt(mean_radius * (self.scale * HANDOVER[0]));
+            let spread = width.lt(stiff * MOST_SPREAD) & open & is_near;
             if hurried.any() {
-                let mean = mean_inverse_film(width, half_path, self.roughness(gap));
+                let ends = [width - half_path, width + half_path];
+                let [from, to] = ends.map(
+                    #[inline(always)]
+                    |end| {
+                        let (exact, limited) = self.impulses(gap, end, stiff);
+                        is_near.select(exact.min(limited), exact)
+                    },
+                );
+                let mean = (to - from) / (half_path + half_path);
                 narrowness = hurried.select(mean_radius * mean, narrowness);
-                open = open | hurried & gap.inverse_distance.lt(f64::INFINITY);
+                open = open | hurried;
+            }
+            if spread.any() {
+                let (exact, limited) = self.impulses(gap, width, stiff);
+                let is_limited = spread & limited.lt(exact);
+// The logarithms are those of the thinner film that the same impulse would have left.
+logarithm = is_limited.select(logarithm + (exact - limited), logarithm);
+                narrowness =
+                    hurried.select(narrowness, is_limited.select(mean_radius / stiff, narrowness));
             }
         }
 
         // The paper's a_sq, and its a_sh with the factor that multiplies it.
-        let viscous = mean_radius * self.viscous;
         let logarithmic =
             self.film(gap).mul_add(self.viscous * (9.0 / 84.0), viscous * (18.0 / 20.0));
         let mut squeeze = viscous.mul_add(narrowness, logarithmic * logarithm) * 1.5;
@@ -220,16 +259,4 @@ impl FilmLaw {
 #[inline(always)]
 fn capped<L: Lanes>(resistance: Vector<L>, mobility: Vector<L>, rate: f64) -> Vector<L> {
     (resistance * mobility).gt(rate).select(rate / mobility, resistance)
-}
-
-/// The mean of 1/(gap + roughness) over a path around `width`, counting zero while in contact.
-#[inline(always)]
-fn mean_inverse_film<L: Lanes>(
-    width: Vector<L>,
-    half_path: Vector<L>,
-    roughness: Vector<L>,
-) -> Vector<L> {
-    let widest = (width + half_path).max(0.0) + roughness;
-    let narrowest = (width - half_path).max(0.0) + roughness;
-    (widest / narrowest).ln() / (half_path + half_path)
 }

@@ -43,13 +43,13 @@ class Rebound:
 def rebound(result: Result) -> Rebound:
     track = result.track()
     gap = track["z"] / DIAMETER - 0.5
-    if gap.min() > 0.01:
+    if gap.min() > 0.01 and track["vz"].max() <= 0:
         raise ValueError(f"the sphere of {result.directory} has not reached the wall")
     # Eight diameters up, neither the film nor the kernel has met the wall.
     speed = float(-track["vz"][np.argmax(gap < 8)])
     time, velocity = track["time"] * speed / DIAMETER, track["vz"] / speed
 
-    leaving = (velocity > 0) & (gap > 0) & (np.minimum.accumulate(gap) < 0.01)
+    leaving = (velocity > 0) & (gap > 0) & (np.minimum.accumulate(gap) < 0.1)
     if leaving.any():
         first = int(np.argmax(leaving))
         impact = max(time[first] - gap[first] / velocity[first], time[first - 1])

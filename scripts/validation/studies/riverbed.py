@@ -27,15 +27,17 @@ FLUME = (
 
 METHOD = f"""
 Water 30 diameters deep flows over 1 mm quartz, with the default model and cells of one diameter. A
-slope drives it, and sets the Shields number θ. Means are taken over {AVERAGING} times depth/u*, after
-two to six such times. The flow would take many more to find its speed from afar, so each run starts
-from a logarithmic profile near it; the balance of stress and drive shows whether it is steady.
+slope drives it, and sets the Shields number θ. Means are taken over {AVERAGING} times depth/u*,
+after two to six such times. The flow would take many more to find its speed from afar, so each run
+starts from a logarithmic profile near it; the balance of stress and drive shows whether it is
+steady.
 
 q* is the volume flux per width over √((ρ_p/ρ_f − 1)·g·d³). It must lie between two thirds of Wong
 and Parker's 4.93·(θ − 0.047)^1.6 and 1.5 times Meyer-Peter and Müller's 8·(θ − 0.047)^1.5. A bed
 rests if it carries less than a tenth of the least flux that they measured. The mean speed is held
-to the rough-bed law u*/κ·ln(11·h/k_s), with Engelund and Hansen's k_s = 2.5 d. The flow is turbulent
-if its vertical fluctuation w′ at mid-depth ends above half of Nezu and Nakagawa's 0.77·u*.
+to the rough-bed law u*/κ·ln(11·h/k_s), with Engelund and Hansen's k_s = 2.5 d. The flow is
+turbulent if its vertical fluctuation w′ at mid-depth ends above half of Nezu and Nakagawa's
+0.77·u*.
 """
 
 
