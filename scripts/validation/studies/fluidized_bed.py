@@ -23,9 +23,11 @@ ORDER = 42
 CASE = "fluidized-bed-liquid.toml"
 GLASS, DIAMETER = 2500.0, 0.001
 FLUIDS = {"water": WATER, "air": AIR}
-# Speeds over Ergun's onset, and how long each is held, s.
+# Speeds over Ergun's onset.
 FIXED, FLOATING = (0.3, 0.6, 0.9), (1.2, 1.5)
-HELD = {**dict.fromkeys(FIXED, 0.3), **dict.fromkeys(FLOATING, 1.0)}
+SPEEDS = FIXED + FLOATING
+# How long a fixed bed is held, s. The pressure takes half a second to seep through the one in water.
+HELD = {"water": 1.0, "air": 0.3}
 FRACTIONS = (0.15, 0.3, 0.45)
 # The width, depth of the bed and height of the columns, in diameters.
 DEEP, WIDE = (6, 48, 90), (16, 13, 80)
@@ -79,19 +81,19 @@ def carried(result: Result, fluid: Fluid) -> float:
 
 
 def onset_rows(lab: Lab, name: str, fluid: Fluid) -> tuple[list[Row], list[float]]:
-    """Also the pressure drop over the weight at each speed of HELD."""
+    """Also the pressure drop over the weight at each of SPEEDS."""
     (rest,) = lab.run({f"{name}, at rest": deep_bed(fluid, 1e-3, {"time.steps": 1})}).values()
     fraction = round(float(rest.final("fluid/solid_fraction")[2:18].mean()), 3)
     load = fraction * (GLASS - fluid.density) * GRAVITY
     onset = root(lambda speed: ergun(fluid, DIAMETER, fraction, speed) - load, 0, 10)
-    sampled = {"output.series_interval": 1e-3}
+    times: dict[float, dict[str, object]] = {
+        speed: {"time.end": HELD[name] if speed < 1 else 1.0, "output.series_interval": 1e-3}
+        for speed in SPEEDS
+    }
     results = lab.run(
-        {
-            (name, speed): deep_bed(fluid, speed * onset, {"time.end": held, **sampled})
-            for speed, held in HELD.items()
-        }
+        {(name, speed): deep_bed(fluid, speed * onset, time) for speed, time in times.items()}
     )
-    drops = {speed: carried(results[name, speed], fluid) for speed in HELD}
+    drops = {speed: carried(results[name, speed], fluid) for speed in SPEEDS}
     line = np.polyfit(FIXED, [drops[speed] / speed for speed in FIXED], 1)
     ours = onset * root(lambda speed: speed * float(np.polyval(line, speed)) - 1, 0, 2)
     rows = [Row.relative(f"In {name}: onset at φ = {fraction}, m/s", ours, onset, 0.1)]
@@ -107,7 +109,7 @@ def study(lab: Lab) -> Findings:
     for name, fluid in FLUIDS.items():
         own, drops = onset_rows(lab, name, fluid)
         rows += own
-        curve.plot([0, *HELD], [0, *drops], "o-", label=name)
+        curve.plot([0, *SPEEDS], [0, *drops], "o-", label=name)
     curve.axhline(1, color="k", linewidth=0.5)
     curve.set(xlabel="speed over Ergun's onset", ylabel="pressure drop over weight")
 

@@ -16,7 +16,7 @@ FLUX_UNIT = DIAMETER * math.sqrt(WEIGHT / WATER.density)
 CRITICAL, RESTING = 0.047, 0.02
 # For each Shields number: the roughness of the profile that its flow starts from, in diameters,
 # and the time that it takes to become steady, in depth/u*.
-STARTS = {0.4: (2.5, 6), 0.2: (2.5, 2), 0.1: (2.5, 4), RESTING: (1.0, 2)}
+STARTS = {0.4: (2.5, 13), 0.2: (2.5, 2), 0.1: (2.5, 4), RESTING: (1.0, 2)}
 AVERAGING, PROFILES_FROM = 5, 2
 
 # Meyer-Peter and Müller (1948): the Shields number and q*.
@@ -28,7 +28,7 @@ FLUME = (
 METHOD = f"""
 Water 30 diameters deep flows over 1 mm quartz, with the default model and cells of one diameter. A
 slope drives it, and sets the Shields number θ. Means are taken over {AVERAGING} times depth/u*,
-after two to six such times. The flow would take many more to find its speed from afar, so each run
+after two to 13 such times. The flow would take many more to find its speed from afar, so each run
 starts from a logarithmic profile near it; the balance of stress and drive shows whether it is
 steady.
 
@@ -69,7 +69,7 @@ def flume(shields: float) -> Run:
 
 def mean(result: Result, column: str) -> float:
     turnover = DEPTH / result.case["fluid"]["profile"]["friction_velocity"]
-    return result.mean(column, last=AVERAGING * turnover / result.case["time"]["end"])
+    return result.mean(column, last=AVERAGING * turnover / result.summary["time"])
 
 
 def flow_rows(shields: float, result: Result) -> list[Row]:

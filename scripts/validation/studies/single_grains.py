@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from validation import Findings, Lab, Row, Run, new_figure
+from validation import Array, Findings, Lab, Row, Run, new_figure
 
 from ._grains import GRAVITY, Fluid, di_felice, root, volume
 
@@ -16,14 +16,22 @@ DROP = 10 * BALL
 SPINS = {11.0: 266, 21.3: 578, 31.2: 613, 39.1: 595, 50.3: 453, 60.3: 382}
 
 METHOD = """
-All with the default models, and cells of two diameters where there is a fluid.
+All with the default models.
 
-- Mordant and Pinton (2000): a 0.5 mm bead of density ratio 2.56 falls from rest in water.
+- Mordant and Pinton (2000): a 0.5 mm bead of density ratio 2.56 falls from rest in water, in cells of
+  two diameters.
 - Gondret, Lance and Petit (2002): a 3 mm steel ball strikes a wall in oil at 0.585 m/s, a Stokes
   number of 152. It is thrown from 10 diameters up, so as to arrive at that speed. The wet
   restitution is its speed 0.1·d/u after it leaves the wall, over its speed half a diameter before
-  it.
+  it. The cells are of one diameter.
 - Kharaz, Gorham and Salman (2001): a 5 mm alumina sphere strikes glass obliquely at 3.9 m/s.
+"""
+
+
+REMARKS = """
+The ball rebounds too high, because the method has no history force. A real ball rises into its own
+wake, which has followed it to the wall. Cells of one diameter resolve a part of that flow. With
+cells of two the height is more than 30% off.
 """
 
 
@@ -39,6 +47,10 @@ def arrival_speed(start: float) -> float:
             (weight - di_felice(OIL, BALL, 0, speed)) / (inertia * speed) * (DROP - BALL) / steps
         )
     return speed
+
+
+def start_speed(arrival: float) -> float:
+    return root(lambda start: arrival_speed(start) - arrival, 0.3, 2)
 
 
 def falling(
@@ -63,21 +75,41 @@ def falling(
     }
 
 
+def thrown_ball(lab: Lab, cell: int) -> dict[str, Array]:
+    """The track in cells of so many diameters. A first throw shows how to aim the second."""
+    aim = IMPACT
+    for attempt in ("aiming", "aimed"):
+        speed = start_speed(aim)
+        settings = {
+            **falling(OIL, BALL, STEEL, DROP, round(speed, 3)),
+            "domain.cell_size": cell * BALL,
+            "contact.restitution": 0.97,
+            "time.end": 0.25 if attempt == "aimed" else 0.06,
+            "time.subcycles": 10,
+        }
+        (result,) = lab.run(
+            {("ball", cell, attempt): Run("validation/box.toml", settings)}
+        ).values()
+        track = result.track()
+        aim += IMPACT + track["vz"][np.argmax(track["z"] < BALL)]
+    return track
+
+
+def first_bounce(ball: dict[str, Array]) -> tuple[float, float, float, float]:
+    """The impact speed, the time of leaving the wall, the wet restitution and the height in mm."""
+    time, gap, speed = ball["time"], ball["z"] - BALL / 2, ball["vz"]
+    impact = -speed[np.argmax(gap < BALL / 2)]
+    left = int(np.argmax((speed > 0) & (gap > 0)))
+    leaving = time[left] - gap[left] / speed[left]
+    restitution = float(np.interp(leaving + 0.1 * BALL / impact, time, speed)) / impact
+    return impact, leaving, restitution, 1e3 * gap[left:].max()
+
+
 def study(lab: Lab) -> Findings:
-    thrown = root(lambda start: arrival_speed(start) - IMPACT, 0.3, 2)
     runs: dict[object, Run] = {
         "bead": Run(
             "validation/box.toml",
             {**falling(Fluid(1000, 8.9e-4), 5e-4, 2560, 0.024, 0), "time.end": 0.2},
-        ),
-        "ball": Run(
-            "validation/box.toml",
-            {
-                **falling(OIL, BALL, STEEL, DROP, thrown),
-                "contact.restitution": 0.97,
-                "time.end": 0.25,
-                "time.subcycles": 10,
-            },
         ),
     }
     for angle in SPINS:
@@ -94,23 +126,17 @@ def study(lab: Lab) -> Findings:
     fall.plot(bead["time"], -bead["vz"], label="dps-mpi")
     fall.set(xlabel="time, s", ylabel="speed, m/s")
 
-    ball = results["ball"].track()
-    time, gap, speed = ball["time"], ball["z"] - BALL / 2, ball["vz"]
-    impact = -speed[np.argmax(gap < BALL / 2)]
-    left = int(np.argmax((speed > 0) & (gap > 0)))
-    leaving = time[left] - gap[left] / speed[left]
-    top = left + int(np.argmax(speed[left:] < 0))
+    ball = thrown_ball(lab, 1)
+    impact, leaving, restitution, top = first_bounce(ball)
+    _, _, coarse_restitution, coarse_top = first_bounce(thrown_ball(lab, 2))
     rows += [
         Row.relative("Ball: impact speed, m/s", impact, IMPACT, 0.02),
-        Row.absolute(
-            "Ball: wet restitution",
-            float(np.interp(leaving + 0.1 * BALL / impact, time, speed)) / impact,
-            0.8,
-            0.05,
-        ),
-        Row.relative("Ball: first rebound, mm", 1e3 * gap[top], 7.47, 0.3),
+        Row.absolute("Ball: wet restitution", restitution, 0.8, 0.05),
+        Row.relative("Ball: first rebound, mm", top, 7.47, 0.3),
+        Row.reported("The restitution in cells of two diameters", coarse_restitution, 0.8),
+        Row.reported("The rebound in cells of two diameters, mm", coarse_top, 7.47),
     ]
-    bounce.plot(time - leaving, 1e3 * gap, label="dps-mpi")
+    bounce.plot(ball["time"] - leaving, 1e3 * (ball["z"] - BALL / 2), label="dps-mpi")
     for number, height in enumerate((7.47, 2.23, 0.52, 0.10)):
         bounce.axhline(
             height, color="k", linewidth=0.5, label=None if number else "measured heights"
@@ -123,4 +149,4 @@ def study(lab: Lab) -> Findings:
     spin.plot(list(SPINS), list(SPINS.values()), "ks", label="Kharaz and others")
     spin.plot(list(SPINS), ours, "o", label="dps-mpi")
     spin.set(xlabel="angle, degrees", ylabel="spin, rad/s")
-    return Findings(METHOD, "32 × 32 diameters in plan", rows, figure)
+    return Findings(METHOD, "32 × 32 diameters in plan", rows, figure, REMARKS)
