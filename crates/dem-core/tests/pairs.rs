@@ -158,3 +158,28 @@ fn collisions_keep_the_momentum_and_the_same_bits_on_every_instruction_set() {
         }
     }
 }
+
+#[test]
+fn closing_a_film_too_stiff_for_the_substep_takes_its_whole_impulse() {
+    let (gap, roughness, gravity) = (0.01_f64, 1e-7, 0.1);
+    let sphere = |id, z| Particle {
+        position: DVec3::new(9.0, 9.0, z),
+        diameter: 1.0,
+        traits: Traits { id, density: 2.0, fixed: u16::from(id == 0), ..Traits::default() },
+        ..Particle::default()
+    };
+    let pair = [sphere(0, 9.0), sphere(1, 10.0 + gap)];
+    // Reynolds' 3πμd²/8h over the gap. The next terms add under 1%.
+    let impulse = 3.0 / 8.0 * PI * VISCOSITY * (gap / roughness).ln();
+    let touches_after = |share: f64| {
+        let film = Film::Rough { absolute: roughness, relative: 0.0 };
+        let physics = Physics {
+            gravity: DVec3::NEG_Z * gravity,
+            ..physics(Isa::widest(), NormalLaw::Linear, film, 1)
+        };
+        let substeps = share * impulse / (pair[1].mass() * gravity * SUBSTEP);
+        advance(physics, &pair, substeps as u32).0[1].position.z < 10.0
+    };
+    assert!(!touches_after(0.97));
+    assert!(touches_after(1.05));
+}

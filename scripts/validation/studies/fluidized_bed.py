@@ -26,7 +26,7 @@ FLUIDS = {"water": WATER, "air": AIR}
 # Speeds over Ergun's onset.
 FIXED, FLOATING = (0.3, 0.6, 0.9), (1.2, 1.5)
 SPEEDS = FIXED + FLOATING
-# How long a fixed bed is held, s. The pressure takes half a second to seep through the one in water.
+# How long a fixed bed is held, s. In water the pressure takes half a second to seep through it.
 HELD = {"water": 1.0, "air": 0.3}
 FRACTIONS = (0.15, 0.3, 0.45)
 # The width, depth of the bed and height of the columns, in diameters.

@@ -7,18 +7,19 @@ from validation import Findings, Lab, Row, Run, new_figure
 ORDER = 48
 
 LOWEST, HIGHEST = 0.094, 0.149
-END, AVERAGE_FROM = 2.0, 0.5
+AVERAGE_FROM = 0.3
 
 METHOD = f"""
 Air at 0.9 m/s fluidizes 17,562 polystyrene spheres in a thin column, with the default models. Van
 Wachem and others (2001) saw the bed's height swing between {LOWEST} and {HIGHEST} m, two to three
 times a second; the reference is the middle of that range. Our height is twice the mean height of
-the spheres, from {AVERAGE_FROM} s on.
+the spheres, from {AVERAGE_FROM} s on. The run lasts 1 s, or 4 s with `--full`.
 """
 
 
 def study(lab: Lab) -> Findings:
-    (result,) = lab.run({"bed": Run("fluidized-bed-gas.toml", {"time.end": END})}).values()
+    run = Run("fluidized-bed-gas.toml", {"time.end": 4.0 if lab.full else 1.0})
+    (result,) = lab.run({"bed": run}).values()
     time, height = result.series["time"], 2 * result.series["particle_position_z"]
     late = height[time >= AVERAGE_FROM]
     padded = 16 * len(late)

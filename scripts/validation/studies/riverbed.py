@@ -41,6 +41,15 @@ turbulent if its vertical fluctuation w′ at mid-depth ends above half of Nezu 
 """
 
 
+REMARKS = """
+At θ = 0.4 the bed grows a ripple about two diameters high, and the flow slows until it has formed.
+
+The flow over the resting bed is faster than the law. That law is for a fully rough bed, with
+u*·k_s/ν above 70, and here it is 45. That explains only a part of the excess. The likely cause of
+the rest is that the lattice sees a smooth layer of mean drag, and no wakes of single grains.
+"""
+
+
 def friction_velocity(shields: float) -> float:
     return math.sqrt(shields * WEIGHT / WATER.density)
 
@@ -119,5 +128,5 @@ def study(lab: Lab) -> Findings:
     resting = results[RESTING]
     box = f"60 × 30 diameters in plan, with {resting.summary['particles']} grains"
     return Findings(
-        METHOD, f"{box} {mean(resting, 'bed_height') / DIAMETER:.1f} deep", rows, figure
+        METHOD, f"{box} {mean(resting, 'bed_height') / DIAMETER:.1f} deep", rows, figure, REMARKS
     )

@@ -18,12 +18,12 @@ SPINS = {11.0: 266, 21.3: 578, 31.2: 613, 39.1: 595, 50.3: 453, 60.3: 382}
 METHOD = """
 All with the default models.
 
-- Mordant and Pinton (2000): a 0.5 mm bead of density ratio 2.56 falls from rest in water, in cells of
-  two diameters.
+- Mordant and Pinton (2000): a 0.5 mm bead of density ratio 2.56 falls from rest in water, in cells
+  of two diameters.
 - Gondret, Lance and Petit (2002): a 3 mm steel ball strikes a wall in oil at 0.585 m/s, a Stokes
-  number of 152. It is thrown from 10 diameters up, so as to arrive at that speed. The wet
-  restitution is its speed 0.1·d/u after it leaves the wall, over its speed half a diameter before
-  it. The cells are of one diameter.
+  number of 152, in cells of one diameter. It is thrown from 10 diameters up, so as to arrive at
+  that speed. The wet restitution is its speed 0.1·d/u after it leaves the wall, over its speed half
+  a diameter before it.
 - Kharaz, Gorham and Salman (2001): a 5 mm alumina sphere strikes glass obliquely at 3.9 m/s.
 """
 
