@@ -36,8 +36,9 @@ METHOD = """
 A settled bed of 1 mm glass lies on the inflow face, with `gidaspow` drag. Each speed is a run of
 its own. The pressure drop is taken from the face, extrapolated from the first two cells, to the
 clear fluid above. As in an experiment, the onset is where the fixed bed's curve, a·U + b·U², meets
-the buoyant weight. The reference is Ergun's at the solid fraction inside the settled bed. The bed
-must be many cells deep, because the cell at either end of it resists less than the others.
+the buoyant weight. The reference is Ergun's at the solid fraction inside the bed just below the
+onset, where the flow has relieved its soft contacts. The bed must be many cells deep, because the
+cell at either end of it resists less than the others.
 
 For the expansion, a settled bed of the paper's beads is fluidized by water, with the default model,
 at the speed for which Richardson and Zaki give each solid fraction. Ours is the beads' volume over
@@ -80,12 +81,17 @@ def carried(result: Result, fluid: Fluid) -> float:
     return float(drop[len(drop) // 2 :].mean() * (DEEP[0] * DIAMETER) ** 2 / weight)
 
 
+def erguns_onset(result: Result, fluid: Fluid) -> tuple[float, float]:
+    """The solid fraction inside the bed, and the speed at which Ergun's drop carries such a bed."""
+    fraction = round(float(result.final("fluid/solid_fraction")[2:18].mean()), 3)
+    load = fraction * (GLASS - fluid.density) * GRAVITY
+    return fraction, root(lambda speed: ergun(fluid, DIAMETER, fraction, speed) - load, 0, 10)
+
+
 def onset_rows(lab: Lab, name: str, fluid: Fluid) -> tuple[list[Row], list[float]]:
     """Also the pressure drop over the weight at each of SPEEDS."""
     (rest,) = lab.run({f"{name}, at rest": deep_bed(fluid, 1e-3, {"time.steps": 1})}).values()
-    fraction = round(float(rest.final("fluid/solid_fraction")[2:18].mean()), 3)
-    load = fraction * (GLASS - fluid.density) * GRAVITY
-    onset = root(lambda speed: ergun(fluid, DIAMETER, fraction, speed) - load, 0, 10)
+    at_rest, onset = erguns_onset(rest, fluid)
     times: dict[float, dict[str, object]] = {
         speed: {"time.end": HELD[name] if speed < 1 else 1.0, "output.series_interval": 1e-3}
         for speed in SPEEDS
@@ -96,9 +102,13 @@ def onset_rows(lab: Lab, name: str, fluid: Fluid) -> tuple[list[Row], list[float
     drops = {speed: carried(results[name, speed], fluid) for speed in SPEEDS}
     line = np.polyfit(FIXED, [drops[speed] / speed for speed in FIXED], 1)
     ours = onset * root(lambda speed: speed * float(np.polyval(line, speed)) - 1, 0, 2)
-    rows = [Row.relative(f"In {name}: onset at φ = {fraction}, m/s", ours, onset, 0.1)]
+    fraction, reference = erguns_onset(results[name, FIXED[-1]], fluid)
+    rows = [
+        Row.relative(f"In {name}: onset at φ = {fraction}, m/s", ours, reference, 0.1),
+        Row.reported(f"The same, against φ = {at_rest} at rest", ours, onset),
+    ]
     for speed in FLOATING:
-        quantity = f"In {name}: pressure drop over weight, at {speed} times that"
+        quantity = f"In {name}: pressure drop over weight, at {speed} times the onset"
         rows.append(Row.relative(quantity, drops[speed], 1, 0.03))
     return rows, list(drops.values())
 
