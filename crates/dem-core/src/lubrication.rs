@@ -224,8 +224,8 @@ impl FilmLaw {
             if spread.any() {
                 let (exact, limited) = self.impulses(gap, width, stiff);
                 let is_limited = spread & limited.lt(exact);
-// The logarithms are those of the thinner film that the same impulse would have left.
-logarithm = is_limited.select(logarithm + (exact - limited), logarithm);
+                // The logarithms are those of the thinner film that the same impulse would have left.
+                logarithm = is_limited.select(logarithm + (exact - limited), logarithm);
                 narrowness =
                     hurried.select(narrowness, is_limited.select(mean_radius / stiff, narrowness));
             }
