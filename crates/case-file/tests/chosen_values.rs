@@ -53,10 +53,15 @@ fn a_short_trial_takes_the_step_of_the_whole_run() {
 }
 
 #[test]
-fn viscosity_pressure_and_gravity_limit_the_step() {
+fn viscosity_pressure_sound_and_gravity_limit_the_step() {
     assert_step(WATER, "fluid.viscosity=1", 1e-6 / 6e-3, "viscosity");
     let weight: f64 = 0.2 * 1500.0 * 9.81 * 0.04;
-    assert_step(COLUMN, "", 1e-3 * (10.0 / weight).sqrt(), "pressure");
+    assert_step(COLUMN, "boundary.z_max=outflow", 1e-3 * (10.0 / weight).sqrt(), "pressure");
+    let fall = loaded(COLUMN, "").scales.terminal_speed.unwrap();
+    assert_step(COLUMN, "", 0.005 * 1e-3 / fall, "sound");
+    let dilute = "particles.0.fraction=0.02";
+    let sound_speed = 0.1 * weight / (2.0 * 1000.0 * 0.02 * fall);
+    assert_step(COLUMN, dilute, 1e-3 / (3.0_f64.sqrt() * sound_speed), "sound");
     assert_step(
         COLUMN,
         &format!("{PERIODIC} particles.0.diameter=2e-4"),

@@ -99,6 +99,7 @@ fn run(isa: Isa, model: Model) -> Vec<[f64; STATE_CHANNELS]> {
             fluid.deposit_lift(&mut grains, true);
         }
         fluid.apply_forces(&mut grains, true);
+        grains.advance_interior(false);
         grains.receive_ghosts(&[]);
         grains.advance_border(false);
         fluid.locate(&grains);

@@ -58,6 +58,8 @@ pub struct ContactModel {
     pub(crate) substep: f64,
     /// One over the substep.
     pub(crate) substep_rate: f64,
+    /// The duration of the shortest collision, or zero where that depends on its speed.
+    pub(crate) shortest_duration: f64,
     pub(crate) rolls: bool,
     pub(crate) coheres: bool,
     count: usize,
@@ -77,11 +79,14 @@ impl ContactModel {
         let pairs = (0..count * count)
             .map(|pair| pair_constants(normal, materials, [pair / count, pair % count], substep))
             .collect();
+        let durations = materials.iter().map(|material| material.duration);
+        let shortest = durations.reduce(f64::min).filter(|_| normal == NormalLaw::Linear);
         Self {
             normal,
             tangential,
             substep,
             substep_rate: 1.0 / substep,
+            shortest_duration: shortest.filter(|duration| duration.is_finite()).unwrap_or(0.0),
             rolls: materials.iter().any(|material| material.rolling_friction > 0.0),
             coheres: materials.iter().any(|material| material.cohesion > 0.0),
             count,

@@ -57,11 +57,13 @@ impl Physics {
     }
 
     /// Times the cube of a radius, a force that no particle of that size can bear: it would throw it
-    /// by several of the smallest diameters in one substep.
+    /// by several of the smallest diameters in one substep, or in a small part of a collision.
     pub(crate) fn force_range(&self) -> f64 {
         let [smallest, largest] = self.diameters;
         let inertia = (self.heaviest_density + self.added_density) * sphere_volume(2.0);
-        4.0 * inertia * largest.min(16.0 * smallest) / (self.substep() * self.substep())
+        // The second bound keeps a needlessly short substep from rounding weak forces away.
+        let flight = self.substep().max(self.contact.shortest_duration / 64.0);
+        4.0 * inertia * largest.min(16.0 * smallest) / (self.substep() * flight)
     }
 
     pub(crate) fn cutoff(&self) -> f64 {
