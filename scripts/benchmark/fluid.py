@@ -43,7 +43,7 @@ def lbmpy_runner(variant: tuple[str, bool, bool], cores: int) -> Callable[[], fl
             lbm_config=lbmpy.LBMConfig(
                 stencil=lbmpy.LBStencil(lbmpy.Stencil.D3Q19),
                 relaxation_rate=1.9,
-                smagorinsky=0.1,
+                subgrid_scale_model=(lbmpy.SubgridScaleModel.SMAGORINSKY, 0.1),
                 force=(1e-7, 0, 0),
                 force_model=lbmpy.ForceModel.GUO,
                 streaming_pattern=pattern,
