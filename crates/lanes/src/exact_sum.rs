@@ -39,15 +39,19 @@ impl ExactSum {
 impl AddAssign<f64> for ExactSum {
     #[inline]
     fn add_assign(&mut self, term: f64) {
-        let mut rest = term / BASE;
-        if rest.is_nan() || rest.abs() >= BASE {
+        if term.is_nan() || term.abs() >= BASE * BASE {
             self.terms_out_of_range += 1;
             return;
         }
-        for digit in &mut self.digits {
-            let whole = rest as i64;
-            *digit += whole;
-            rest = (rest - whole as f64) * BASE;
+        // The term is its significand times 2^`place` units of the last digit.
+        let bits = term.abs().to_bits();
+        let place = (bits >> 52) as i64 - (1075 - 130);
+        let significand = (bits & ((1 << 52) - 1) | 1 << 52) >> (-place).clamp(0, 63);
+        let place = place.max(0) as usize;
+        let (aligned, sign) = (u128::from(significand) << (place % 26), term.signum() as i64);
+        for part in 0..3 {
+            let digit = (aligned >> (26 * part)) as i64 & ((1 << 26) - 1);
+            self.digits[DIGITS - 1 - place / 26 - part] += sign * digit;
         }
     }
 }
@@ -74,5 +78,15 @@ mod tests {
         assert_eq!(sum.value(), -3.25e-20);
         sum += f64::INFINITY;
         assert!(sum.value().is_nan());
+    }
+
+    #[test]
+    fn one_term_comes_back_down_to_the_last_digit() {
+        for term in (-400..=119).map(|power| -(1.35_f64.powi(power))).chain([0.0, 5e-324]) {
+            let mut sum = ExactSum::default();
+            sum += term;
+            let unit = 2.0_f64.powi(-130);
+            assert_eq!(sum.value(), (term / unit).trunc() * unit);
+        }
     }
 }

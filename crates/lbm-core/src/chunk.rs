@@ -5,7 +5,7 @@ use std::array::from_fn;
 use lanes::{Lanes, MAX_WIDTH, Vector};
 
 use crate::Instability;
-use crate::collision::{Cells, Collision, State, relaxation_rate};
+use crate::collision::{Cells, Collision, State};
 use crate::medium::{LocalTable, Upcoming};
 use crate::prefetch::prefetch;
 use crate::stencil::{DIRECTIONS, opposite};
@@ -59,14 +59,6 @@ impl<'a> Chunk<'a> {
         f
     }
 
-    /// Stores each population in the slot of its opposite, which streams it.
-    #[inline(always)]
-    fn store<L: Lanes>(&mut self, at: usize, f: &Cells<L>) {
-        for q in 0..DIRECTIONS {
-            f[opposite(q)].store(&mut self.directions[q][at..]);
-        }
-    }
-
     /// Asks for a share of what comes next, in one `half` of the collision of the cells from `at`.
     #[inline(always)]
     fn prefetch_next(&self, at: usize, half: usize) {
@@ -107,30 +99,89 @@ impl<'a> Chunk<'a> {
         states: &mut [State<L>; BATCH],
     ) -> Finding {
         let mut finding = None;
-        let mut rates = [Vector::splat(lanes, 0.0); BATCH];
-        for batch in 0..MAX_WIDTH / L::WIDTH {
+        for first in (0..CHUNK).step_by(BATCH * L::WIDTH) {
+            let place = |number: usize| first + number * L::WIDTH;
+            let mut rates = Rates::new(lanes);
             for number in 0..BATCH {
-                let at = (batch * BATCH + number) * L::WIDTH;
+                let at = place(number);
                 self.prefetch_next(at, 0);
+                if number > 0 {
+                    rates.begin(number - 1, states[number - 1].eddy_squared);
+                }
                 let vitals;
                 (states[number], vitals) =
                     C::measure(&self.load(lanes, at), table.load(lanes, at), smagorinsky);
-                let laminar_time = table.load(lanes, at).relaxation_time;
-                rates[number] = relaxation_rate(laminar_time, states[number].eddy_squared);
                 let unstable = vitals.unstable_lanes() & !(solid >> at) as u32;
                 if unstable != 0 && finding.is_none() {
                     let lane = unstable.trailing_zeros() as usize;
                     finding = Some((at + lane, vitals.cause(lane)));
                 }
             }
+            rates.begin(BATCH - 1, states[BATCH - 1].eddy_squared);
+            for number in 0..2 {
+                rates.go_on(number, table.load(lanes, place(number)).relaxation_time);
+            }
+            rates.finish(0);
             for number in 0..BATCH {
-                let at = (batch * BATCH + number) * L::WIDTH;
+                let at = place(number);
                 self.prefetch_next(at, 1);
-                let mut f = self.load(lanes, at);
-                C::relax(&mut f, table.load(lanes, at), &states[number], rates[number]);
-                self.store(at, &f);
+                if number + 1 < BATCH {
+                    rates.finish(number + 1);
+                }
+                if number + 2 < BATCH {
+                    rates.go_on(number + 2, table.load(lanes, place(number + 2)).relaxation_time);
+                }
+                let mut slots = Slots { lanes, directions: &mut self.directions, at };
+                C::relax(&mut slots, table.load(lanes, at), &states[number], rates.0[number]);
             }
         }
         finding
+    }
+}
+
+/// The populations of one vector of a chunk's cells.
+pub(crate) struct Slots<'a, 'b, L: Lanes> {
+    lanes: L,
+    directions: &'a mut [&'b mut [f64; CHUNK]; DIRECTIONS],
+    at: usize,
+}
+
+impl<L: Lanes> Slots<'_, '_, L> {
+    /// A population before the collision, until its opposite is put.
+    #[inline(always)]
+    pub fn get(&self, q: usize) -> Vector<L> {
+        Vector::load(self.lanes, &self.directions[q][self.at..])
+    }
+
+    /// Stores a collided population in the slot of its opposite, which streams it.
+    #[inline(always)]
+    pub fn put(&mut self, q: usize, population: Vector<L>) {
+        population.store(&mut self.directions[opposite(q)][self.at..]);
+    }
+}
+
+/// 1/τ with the eddy viscosity, for a batch. Each of its three slow operations is started a vector
+/// before the next, so that other work fills the wait.
+struct Rates<L: Lanes>([Vector<L>; BATCH]);
+
+impl<L: Lanes> Rates<L> {
+    #[inline(always)]
+    fn new(lanes: L) -> Self {
+        Self([Vector::splat(lanes, 0.0); BATCH])
+    }
+
+    #[inline(always)]
+    fn begin(&mut self, number: usize, eddy_squared: Vector<L>) {
+        self.0[number] = eddy_squared.sqrt();
+    }
+
+    #[inline(always)]
+    fn go_on(&mut self, number: usize, laminar_time: Vector<L>) {
+        self.0[number] = laminar_time + laminar_time.mul_add(laminar_time, self.0[number]).sqrt();
+    }
+
+    #[inline(always)]
+    fn finish(&mut self, number: usize) {
+        self.0[number] = 2.0 / self.0[number];
     }
 }

@@ -5,6 +5,7 @@ use std::f64::consts::SQRT_2;
 use lanes::{Lanes, Vector};
 
 use super::{Cells, Collision, Moments, State, inner};
+use crate::chunk::Slots;
 use crate::instability::Vitals;
 use crate::medium::Local;
 use crate::stencil::{
@@ -40,7 +41,7 @@ impl Collision for Gns {
     }
 
     #[inline(always)]
-    fn relax<L: Lanes>(f: &mut Cells<L>, local: Local<L>, state: &State<L>, rate: Vector<L>) {
+    fn relax<L: Lanes>(f: &mut Slots<L>, local: Local<L>, state: &State<L>, rate: Vector<L>) {
         let Local { force, inverse_fraction, .. } = local;
         let State { density_deviation, mass_flux, .. } = *state;
         let inverse_density = 1.0 / (density_deviation + 1.0);
@@ -58,7 +59,7 @@ impl Collision for Gns {
         let isotropic = inner(velocity, quadratic).mul_add(-1.0 / 3.0, rate * density_deviation);
         let relaxation = Relaxation { kept: 1.0 - rate, isotropic };
 
-        f[0] = f[0].mul_add(relaxation.kept, isotropic * REST_WEIGHT);
+        f.put(0, f.get(0).mul_add(relaxation.kept, isotropic * REST_WEIGHT));
         relaxation.of_plane(f, 0, [velocity, linear, quadratic]);
         relaxation.of_plane(f, 1, [velocity, linear, quadratic]);
         relaxation.of_plane(f, 2, [velocity, linear, quadratic]);
@@ -74,7 +75,7 @@ struct Relaxation<L: Lanes> {
 impl<L: Lanes> Relaxation<L> {
     /// Relaxes the pair on axis `a` and the diagonals between it and the next axis.
     #[inline(always)]
-    fn of_plane(&self, f: &mut Cells<L>, a: usize, [u, l, q]: [[Vector<L>; 3]; 3]) {
+    fn of_plane(&self, f: &mut Slots<L>, a: usize, [u, l, q]: [[Vector<L>; 3]; 3]) {
         let b = next(a);
         self.of_pair(f, along(a), AXIS_WEIGHT, [u[a], l[a], q[a]]);
         self.of_pair(f, diagonal(a), DIAGONAL_WEIGHT, [u[a] + u[b], l[a] + l[b], q[a] + q[b]]);
@@ -83,11 +84,12 @@ impl<L: Lanes> Relaxation<L> {
 
     /// Relaxes direction `q` and its opposite, given the three vectors' parts along it.
     #[inline(always)]
-    fn of_pair(&self, f: &mut Cells<L>, q: usize, weight: f64, projections: [Vector<L>; 3]) {
+    fn of_pair(&self, f: &mut Slots<L>, q: usize, weight: f64, projections: [Vector<L>; 3]) {
         let [velocity, linear, quadratic] = projections;
         let even = velocity.mul_add(quadratic, self.isotropic) * weight;
         let odd = linear * (3.0 * weight);
-        f[q] = f[q].mul_add(self.kept, even + odd);
-        f[q + 1] = f[q + 1].mul_add(self.kept, even - odd);
+        let (forth, back) = (f.get(q), f.get(q + 1));
+        f.put(q, forth.mul_add(self.kept, even + odd));
+        f.put(q + 1, back.mul_add(self.kept, even - odd));
     }
 }

@@ -8,6 +8,7 @@ use std::array::from_fn;
 use lanes::{Lanes, Vector};
 
 pub(crate) use self::{gns::Gns, vans::Vans};
+use crate::chunk::Slots;
 use crate::instability::Vitals;
 use crate::medium::Local;
 use crate::stencil::{DIRECTIONS, WEIGHTS, along, antidiagonal, diagonal, dot, previous, project};
@@ -16,12 +17,12 @@ use crate::{MIN_FLUID_FRACTION, Model};
 /// The populations of one cell in each lane, less their weights.
 pub(crate) type Cells<L> = [Vector<L>; DIRECTIONS];
 
-/// A collision in two halves, with [`relaxation_rate`] between them. The rate is long in coming, so
+/// A collision in two halves, with the relaxation rate between them. The rate is long in coming, so
 /// a pass takes several vectors that far before it relaxes any.
 pub(crate) trait Collision {
     fn measure<L: Lanes>(f: &Cells<L>, local: Local<L>, smagorinsky: f64) -> (State<L>, Vitals<L>);
 
-    fn relax<L: Lanes>(f: &mut Cells<L>, local: Local<L>, state: &State<L>, rate: Vector<L>);
+    fn relax<L: Lanes>(f: &mut Slots<L>, local: Local<L>, state: &State<L>, rate: Vector<L>);
 }
 
 /// What the first half of a collision hands to the second.
@@ -103,15 +104,6 @@ impl<L: Lanes> Moments<L> {
         let density_deviation = (f[0] + mass[0]) + (mass[1] + mass[2]);
         Self { density_deviation, momentum, flux: Symmetric { normal, shear } }
     }
-}
-
-/// 1/τ, with the eddy viscosity.
-#[inline(always)]
-pub(crate) fn relaxation_rate<L: Lanes>(
-    laminar_time: Vector<L>,
-    eddy_squared: Vector<L>,
-) -> Vector<L> {
-    2.0 / (laminar_time + laminar_time.mul_add(laminar_time, eddy_squared.sqrt()).sqrt())
 }
 
 /// The porous equilibrium to second order, less the weights. The `vans` collision reads no higher

@@ -8,6 +8,7 @@
 use lanes::{Lanes, Vector};
 
 use super::{Cells, Collision, Moments, State, Symmetric, inner};
+use crate::chunk::Slots;
 use crate::instability::Vitals;
 use crate::medium::Local;
 use crate::stencil::{
@@ -38,32 +39,31 @@ impl Collision for Vans {
     }
 
     #[inline(always)]
-    fn relax<L: Lanes>(f: &mut Cells<L>, local: Local<L>, state: &State<L>, rate: Vector<L>) {
+    fn relax<L: Lanes>(f: &mut Slots<L>, local: Local<L>, state: &State<L>, rate: Vector<L>) {
         let State { density_deviation, mass_flux: superficial, stress, .. } = *state;
-        let [mut momentum, mut velocity, mut carried] = [superficial; 3];
-        for a in 0..3 {
-            momentum[a] = local.force[a].mul_add(0.5, superficial[a]);
-            velocity[a] = superficial[a] * local.inverse_fraction;
-            carried[a] = superficial[a] + local.force[a];
-        }
-
         // The trace relaxes at rate one, which damps sound. It relaxes to S/3, which leaves no
         // bulk stress where the fluid only makes way for the particles (∇·ū = S).
-        let displacement = local.source * (1.0 / 9.0);
-        let (mut flux, kept) = (stress, 1.0 - rate);
+        let (displacement, kept) = (local.source * (1.0 / 18.0), rate.mul_add(-0.5, 0.5));
+        let half_inverse = local.inverse_fraction * 0.5;
+        let [mut momentum, mut velocity, mut carried] = [superficial; 3];
+        let mut flux = stress;
         for a in 0..3 {
+            momentum[a] = local.force[a].mul_add(0.5, superficial[a]) * (1.0 / 12.0);
+            velocity[a] = superficial[a] * half_inverse;
+            carried[a] = superficial[a] + local.force[a];
             let convection = carried[a].mul_add(velocity[a], displacement);
             flux.normal[a] = stress.normal[a].mul_add(kept, convection);
-            flux.shear[a] = stress.shear[a].mul_add(kept, sheared(carried, velocity, a) * 0.5);
         }
-        rebuild(f, density_deviation + local.source, momentum, &flux, [superficial, velocity]);
+        let mut beyond_convection = flux.shear;
+        for a in 0..3 {
+            let (b, viscous) = (next(a), stress.shear[a] * (kept + kept));
+            flux.shear[a] =
+                carried[a].mul_add(velocity[b], carried[b].mul_add(velocity[a], viscous));
+            beyond_convection[a] = (superficial[a] * -2.0).mul_add(velocity[b], flux.shear[a]);
+        }
+        let density_deviation = density_deviation + local.source;
+        Collided { density_deviation, momentum, velocity, flux, beyond_convection }.rebuild(f);
     }
-}
-
-/// p_a·u_b + p_b·u_a for axis `a` and the next.
-#[inline(always)]
-fn sheared<L: Lanes>(p: [Vector<L>; 3], u: [Vector<L>; 3], a: usize) -> Vector<L> {
-    p[a].mul_add(u[next(a)], p[next(a)] * u[a])
 }
 
 /// The traceless part of the momentum flux beyond convection: −(2/3)·τ times the strain rate.
@@ -74,8 +74,9 @@ fn deviatoric_excess<L: Lanes>(
     velocity: [Vector<L>; 3],
 ) -> Symmetric<L> {
     for a in 0..3 {
-        flux.normal[a] -= carried[a] * velocity[a];
-        flux.shear[a] = sheared(carried, velocity, a).mul_add(-0.5, flux.shear[a]);
+        flux.normal[a] = (-carried[a]).mul_add(velocity[a], flux.normal[a]);
+        let sheared = carried[a].mul_add(velocity[next(a)], carried[next(a)] * velocity[a]);
+        flux.shear[a] = sheared.mul_add(-0.5, flux.shear[a]);
     }
     let trace = flux.trace();
     for a in 0..3 {
@@ -84,54 +85,56 @@ fn deviatoric_excess<L: Lanes>(
     flux
 }
 
-/// A quarter of Σ c_a² c_b f. The flow carries the second moments into the third, which is what
-/// keeps the collision stable as τ nears ½.
-#[inline(always)]
-fn quarter_third_moment<L: Lanes>(
-    [a, b]: [usize; 2],
-    momentum: [Vector<L>; 3],
-    [normal, shear]: [Vector<L>; 2],
-    [superficial, velocity]: [[Vector<L>; 3]; 2],
-) -> Vector<L> {
-    let shear_beyond_convection = shear - superficial[a] * velocity[b];
-    let carried = normal.mul_add(velocity[b] * 0.25, momentum[b] * (1.0 / 12.0));
-    shear_beyond_convection.mul_add(velocity[a] * 0.5, carried)
-}
-
-/// The populations with this density, momentum, and momentum flux beyond the pressure.
-#[inline(always)]
-fn rebuild<L: Lanes>(
-    f: &mut Cells<L>,
+/// The moments after a collision, in the multiples that the populations take.
+struct Collided<L: Lanes> {
     density_deviation: Vector<L>,
+    /// A twelfth of Σcf.
     momentum: [Vector<L>; 3],
-    flux: &Symmetric<L>,
-    velocities: [[Vector<L>; 3]; 2],
-) {
-    let isotropic = flux.trace().mul_add(-1.5, density_deviation);
-    f[0] = isotropic * REST_WEIGHT;
+    /// Half of u.
+    velocity: [Vector<L>; 3],
+    /// The momentum flux beyond the pressure, with its normal parts halved.
+    flux: Symmetric<L>,
+    /// Its shear parts less ūu.
+    beyond_convection: [Vector<L>; 3],
+}
 
-    // What each diagonal of a plane carries along the plane's first and second axis.
-    let [mut first, mut second] = [momentum; 2];
-    for a in 0..3 {
-        let (b, shear) = (next(a), flux.shear[a]);
-        first[a] = quarter_third_moment([b, a], momentum, [flux.normal[b], shear], velocities);
-        second[a] = quarter_third_moment([a, b], momentum, [flux.normal[a], shear], velocities);
+impl<L: Lanes> Collided<L> {
+    /// A quarter of Σ c_a² c_b f, for the two axes of `plane`. The flow carries the second moments
+    /// into the third, which is what keeps the collision stable as τ nears ½.
+    #[inline(always)]
+    fn quarter_third_moment(&self, plane: usize, [a, b]: [usize; 2]) -> Vector<L> {
+        let carried = self.flux.normal[a].mul_add(self.velocity[b], self.momentum[b]);
+        self.beyond_convection[plane].mul_add(self.velocity[a], carried)
     }
-    for a in 0..3 {
-        let even = flux.normal[a].mul_add(0.25, isotropic * AXIS_WEIGHT);
-        let odd = (first[a] + second[previous(a)]).mul_add(-2.0, momentum[a] * 0.5);
-        set_pair(f, along(a), even, odd);
-    }
-    for a in 0..3 {
-        let normal = flux.normal[a] + flux.normal[next(a)];
-        let even = normal.mul_add(0.125, isotropic * DIAGONAL_WEIGHT);
-        set_pair(f, diagonal(a), flux.shear[a].mul_add(0.25, even), first[a] + second[a]);
-        set_pair(f, antidiagonal(a), flux.shear[a].mul_add(-0.25, even), first[a] - second[a]);
+
+    /// Puts each population as soon as it is known, because there are too few registers for all.
+    #[inline(always)]
+    fn rebuild(&self, f: &mut Slots<L>) {
+        let Symmetric { normal, shear } = self.flux;
+        let isotropic = self.flux.trace().mul_add(-3.0, self.density_deviation);
+        f.put(0, isotropic * REST_WEIGHT);
+
+        // What each diagonal of a plane carries along the plane's first and second axis.
+        let [mut first, mut second] = [self.momentum; 2];
+        for a in 0..3 {
+            let b = next(a);
+            first[a] = self.quarter_third_moment(a, [b, a]);
+            second[a] = self.quarter_third_moment(a, [a, b]);
+            let even = (normal[a] + normal[b]).mul_add(0.25, isotropic * DIAGONAL_WEIGHT);
+            put_pair(f, diagonal(a), shear[a].mul_add(0.25, even), first[a] + second[a]);
+            put_pair(f, antidiagonal(a), shear[a].mul_add(-0.25, even), first[a] - second[a]);
+        }
+        for a in 0..3 {
+            let even = normal[a].mul_add(0.5, isotropic * AXIS_WEIGHT);
+            let half_odd = self.momentum[a].mul_add(3.0, -(first[a] + second[previous(a)]));
+            f.put(along(a), half_odd.mul_add(2.0, even));
+            f.put(along(a) + 1, half_odd.mul_add(-2.0, even));
+        }
     }
 }
 
 #[inline(always)]
-fn set_pair<L: Lanes>(f: &mut Cells<L>, q: usize, even: Vector<L>, odd: Vector<L>) {
-    f[q] = even + odd;
-    f[q + 1] = even - odd;
+fn put_pair<L: Lanes>(f: &mut Slots<L>, q: usize, even: Vector<L>, odd: Vector<L>) {
+    f.put(q, even + odd);
+    f.put(q + 1, even - odd);
 }
