@@ -88,10 +88,10 @@ impl Grains {
                     prefetch(&self.motion, coming as usize);
                     prefetch(&self.spin, coming as usize);
                 }
-                let Motion { place, pace } = self.motion[index as usize];
-                for quad in [place, pace, self.spin[index as usize]] {
-                    message.extend_from_slice(&quad);
-                }
+                let Motion { place, pace } = &self.motion[index as usize];
+                message.extend_from_slice(place);
+                message.extend_from_slice(pace);
+                message.extend_from_slice(&self.spin[index as usize]);
             }
         }
     }

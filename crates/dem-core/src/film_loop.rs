@@ -33,21 +33,21 @@ impl Kernel for Films<'_> {
 
     #[inline(always)]
     fn run<L: Lanes>(self, lanes: L) {
-        let law = self.law;
         // Each call is compiled apart, without the work that its case has no need of.
-        match (law.is_plain(), self.radius) {
-            (true, Some(radius)) => self.evaluate(lanes, law.plain(), Some(radius)),
-            (true, None) => self.evaluate(lanes, law.plain(), None),
-            (false, Some(radius)) => self.evaluate(lanes, law, Some(radius)),
-            (false, None) => self.evaluate(lanes, law, None),
+        match (self.law.is_plain(), self.radius.is_some()) {
+            (true, true) => self.evaluate::<L, true, true>(lanes),
+            (true, false) => self.evaluate::<L, true, false>(lanes),
+            (false, true) => self.evaluate::<L, false, true>(lanes),
+            (false, false) => self.evaluate::<L, false, false>(lanes),
         }
     }
 }
 
 impl Films<'_> {
     #[inline(always)]
-    fn evaluate<L: Lanes>(self, lanes: L, law: FilmLaw, radius: Option<f64>) {
-        let Self { force_range, pairs, motion, loads, .. } = self;
+    fn evaluate<L: Lanes, const PLAIN: bool, const ONE_SIZE: bool>(self, lanes: L) {
+        let Self { force_range, radius, pairs, motion, loads, .. } = self;
+        let law = if PLAIN { self.law.plain() } else { self.law };
         let (zero, none) = (Vector::splat(lanes, 0.0), Triple::splat(lanes, [0.0; 3]));
         let common_radius = zero.constant(radius.unwrap_or(0.0));
         let gap = Gap {
@@ -70,16 +70,16 @@ impl Films<'_> {
                 (gap.separation, gap.velocity) = (meeting.separation, meeting.velocity);
                 // Until the next stage, three fields hold what they will be made from.
                 gap.inverse_distance = meeting.separation.length();
-                if radius.is_none() {
+                if !ONE_SIZE {
                     (gap.width, gap.mean_radius) = (meeting.reach, meeting.radii_product());
                 }
-                if !law.is_plain() {
+                if !PLAIN {
                     gap.mobility = meeting.mobility;
                 }
             }
             for Pending { gap, rounder, narrowness, .. } in batch.iter_mut() {
                 let distance = gap.inverse_distance;
-                if radius.is_some() {
+                if ONE_SIZE {
                     gap.width = common_radius.mul_add(-2.0, distance);
                     gap.inverse_distance = 1.0 / distance;
                 } else {

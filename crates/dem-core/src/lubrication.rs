@@ -209,15 +209,13 @@ impl FilmLaw {
             let is_near = width.lt(mean_radius * (self.scale * HANDOVER[0]));
             let spread = width.lt(stiff * MOST_SPREAD) & open & is_near;
             if hurried.any() {
-                let ends = [width - half_path, width + half_path];
-                let [from, to] = ends.map(
-                    #[inline(always)]
-                    |end| {
-                        let (exact, limited) = self.impulses(gap, end, stiff);
-                        is_near.select(exact.min(limited), exact)
-                    },
-                );
-                let mean = (to - from) / (half_path + half_path);
+                // `array::map` would not be inlined, and would slow every law that passes here.
+                let mut ends = [width - half_path, width + half_path];
+                for end in &mut ends {
+                    let (exact, limited) = self.impulses(gap, *end, stiff);
+                    *end = is_near.select(exact.min(limited), exact);
+                }
+                let mean = (ends[1] - ends[0]) / (half_path + half_path);
                 narrowness = hurried.select(mean_radius * mean, narrowness);
                 open = open | hurried;
             }
