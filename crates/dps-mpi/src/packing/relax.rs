@@ -105,6 +105,7 @@ fn push_apart(
             .map(|grains| grains.take_tally().max_overlap.max(grains.overlap()))
             .fold(0.0, f64::max)];
         site.world.max(&mut overlap);
+        log::debug!("packing: the deepest overlap is {:.4} diameters", overlap[0]);
         checks_since_gain = if overlap[0] < 0.97 * best { 0 } else { checks_since_gain + 1 };
         best = if checks_since_gain == 0 { overlap[0] } else { best };
     }

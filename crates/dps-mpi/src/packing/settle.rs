@@ -6,17 +6,21 @@
 
 use std::f64::consts::PI;
 
-use case_file::Packing;
+use case_file::{Case, ContactLaw, Packing};
 use dem_core::{Forcing, Grains, Particle, Physics};
 use glam::DVec3;
 use lanes::ExactSum;
 use parallel::for_each_block;
 
 use super::{Population, Site, standing_still};
+use crate::setup::particles::contact;
 use crate::swarm::Swarm;
 
 /// The strong gravity presses the lowest contact by about this share of a diameter.
 const SQUEEZE: f64 = 0.01;
+
+/// The most that a particle moves in a substep, in the smallest diameter.
+const TRAVEL: f64 = 0.02;
 
 /// At rest, the root-mean-square speed is below this share of sqrt(g·d).
 const REST: f64 = 0.01;
@@ -36,16 +40,9 @@ pub(super) fn settle(site: Site<'_>, mut population: Population) -> Population {
     }
 
     let (substep, smallest) = (real.substep(), real.diameters[0]);
-    let physics = Physics {
-        contact: real.contact.without_friction(),
-        lubrication: None,
-        surfaces: real.surfaces.iter().map(standing_still).collect(),
-        max_stray: 0.6 * smallest,
-        speed_limit: Some(0.01 * smallest / substep),
-        ..real.clone()
-    };
-    let (swarm, staged) = site.stage(physics, population);
-    let mut bed = Bed { site, swarm, blocks: staged };
+    let duration = site.model.scales.contact_duration.unwrap_or(15.0 * substep);
+    let stride = longest_substep(case, duration).max(substep);
+    let mut bed = Bed::new(site, stride, population);
 
     let beds = || case.particles.iter().filter(|group| group.packing == Packing::Settled);
     let gravity = DVec3::from(case.domain.gravity);
@@ -60,29 +57,35 @@ pub(super) fn settle(site: Site<'_>, mut population: Population) -> Population {
         .map(|group| (group.density - fluid_density).abs() / (group.density + real.added_density))
         .fold(0.0, f64::max)
         * gravity.length();
-    let frequency = PI / site.model.scales.contact_duration.unwrap_or(15.0 * substep);
+    let frequency = PI / duration;
 
     if acceleration > 0.0 {
         let mut boost =
             (0.5 * SQUEEZE * smallest * frequency * frequency / (layers * acceleration)).max(1.0);
-        let (damping, spell) =
-            (frequency / layers, (4.0 * layers / (frequency * substep)).ceil() as u32);
+        let (damping, spell) = (frequency / layers, 4.0 * layers / frequency);
         let slow = |boost: f64, share: f64| share * (boost * acceleration * smallest).sqrt();
         // Long enough to cross the domain at the speed limit, twice.
-        let spells = 20 + (200.0 * case.domain.size[axis] / smallest) as u32 / spell;
+        let spells =
+            20 + (2.0 * case.domain.size[axis] * stride / (TRAVEL * smallest * spell)) as u32;
         (0..spells).find(|_| bed.run(spell, boost, 0.1 * damping) < slow(boost, 0.03));
         while boost > 1.0 {
             boost = (boost / 3.0).max(1.0);
             bed.run(spell, boost, damping);
         }
-        if (0..30).all(|_| bed.run(spell, 1.0, damping) > slow(1.0, REST)) {
+        let rests =
+            |bed: &mut Bed<'_>| (0..30).any(|_| bed.run(spell, 1.0, damping) <= slow(1.0, REST));
+        if stride > substep {
+            rests(&mut bed);
+            // The springs differ by a few per cent with the substep.
+            bed = Bed::new(site, substep, bed.into_population());
+        }
+        if !rests(&mut bed) {
             log::warn!(
                 "the bed has not quite come to rest, and starts as it is; check that it has a floor to rest on"
             );
         }
     }
 
-    bed.swarm.send_home(&mut bed.blocks);
     let woken = |mut particle: Particle| {
         let cargo = std::mem::take(&mut particle.traits.cargo);
         (particle.velocity, particle.angular_velocity) =
@@ -90,22 +93,52 @@ pub(super) fn settle(site: Site<'_>, mut population: Population) -> Population {
         particle.traits.fixed = site.group_of(&particle.traits).fixed.into();
         particle
     };
-    bed.blocks
-        .into_iter()
-        .map(|grains| (0..grains.len()).map(|index| woken(grains.particle(index))).collect())
-        .collect()
+    bed.into_population().into_iter().map(|block| block.into_iter().map(woken).collect()).collect()
+}
+
+/// Only the bed's rest matters, so a substep need be no more than stable. Hertz's contacts stiffen
+/// under the strong gravity, and leave no such room.
+fn longest_substep(case: &Case, duration: f64) -> f64 {
+    let restitution =
+        case.materials.iter().map(|material| material.restitution).fold(1.0, f64::min);
+    match case.contact.law {
+        ContactLaw::Linear => duration / (-13.0 * libm::log(restitution)).max(6.0),
+        ContactLaw::Hertz => 0.0,
+    }
 }
 
 struct Bed<'a> {
     site: Site<'a>,
+    substep: f64,
     swarm: Swarm,
     blocks: Vec<Grains>,
 }
 
-impl Bed<'_> {
+impl<'a> Bed<'a> {
+    fn new(site: Site<'a>, substep: f64, population: Population) -> Self {
+        let real = &*site.model.physics;
+        let physics = Physics {
+            contact: contact(&site.model.case, substep).without_friction(),
+            lubrication: None,
+            surfaces: real.surfaces.iter().map(standing_still).collect(),
+            max_stray: 0.6 * real.diameters[0],
+            speed_limit: Some(TRAVEL * real.diameters[0] / substep),
+            ..real.clone()
+        };
+        let (swarm, blocks) = site.stage(physics, population);
+        Self { site, substep, swarm, blocks }
+    }
+
+    fn into_population(mut self) -> Population {
+        self.swarm.send_home(&mut self.blocks);
+        let particles = |grains: Grains| (0..grains.len()).map(|n| grains.particle(n)).collect();
+        self.blocks.into_iter().map(particles).collect()
+    }
+
     /// Runs under `boost` times the real weight and a drag at the rate `damping`, and returns the
     /// root-mean-square speed at the end.
-    fn run(&mut self, substeps: u32, boost: f64, damping: f64) -> f64 {
+    fn run(&mut self, seconds: f64, boost: f64, damping: f64) -> f64 {
+        let substeps = (seconds / self.substep).ceil() as u32;
         let case = &self.site.model.case;
         let gravity = boost * DVec3::from(case.domain.gravity);
         let fluid_density = case.fluid.as_ref().map_or(0.0, |fluid| fluid.density);
@@ -131,6 +164,8 @@ impl Bed<'_> {
             sums[1] += 1.0;
         }
         self.site.world.sum(&mut sums);
-        (sums[0].value() / sums[1].value().max(1.0)).sqrt()
+        let speed = (sums[0].value() / sums[1].value().max(1.0)).sqrt();
+        log::debug!("settling: {substeps} substeps under {boost:.1} g leave {speed:.2e} m/s");
+        speed
     }
 }

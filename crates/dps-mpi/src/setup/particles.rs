@@ -42,7 +42,7 @@ pub(super) fn physics(case: &Case, scales: &Scales, solids: &[Solid], isa: Isa) 
     Physics {
         isa,
         space,
-        contact: contact(case),
+        contact: contact(case, case.time.substep()),
         lubrication: lubrication(case, added_density, speed),
         surfaces: surfaces(case, &space, solids).into_iter().map(|(_, surface)| surface).collect(),
         gravity: case.domain.gravity.into(),
@@ -54,7 +54,7 @@ pub(super) fn physics(case: &Case, scales: &Scales, solids: &[Solid], isa: Isa) 
     }
 }
 
-fn contact(case: &Case) -> ContactModel {
+pub(crate) fn contact(case: &Case, substep: f64) -> ContactModel {
     let materials: Vec<Material> = (case.materials.iter())
         .map(|material| Material {
             duration: material.duration.unwrap_or(f64::NAN),
@@ -74,7 +74,7 @@ fn contact(case: &Case) -> ContactModel {
         Tangential::History => TangentialLaw::History,
         Tangential::Viscous => TangentialLaw::Viscous,
     };
-    ContactModel::new(normal, tangential, &materials, case.time.substep())
+    ContactModel::new(normal, tangential, &materials, substep)
 }
 
 fn lubrication(case: &Case, added_density: f64, speed: f64) -> Option<Lubrication> {
