@@ -51,25 +51,38 @@ def tiled(case: dict[str, Any], copies: int) -> dict[str, object]:
 
 
 def measure(options: argparse.Namespace) -> list[dict[str, Any]]:
-    """The summary of the quickest run of each layout."""
+    """The summary of the quickest run of each layout. The layouts take turns, and each size of the
+    case is packed only once: the timed runs resume from its first step."""
     case = read_toml(options.case)
     directory = new_directory(options.output)
-    common = {"time.steps": options.steps, "output.snapshot_interval": 0}
-    summaries = []
-    for ranks, threads in sorted(options.layouts, key=math.prod):
+    layouts = sorted(options.layouts, key=math.prod)
+    common: dict[str, object] = {"output.snapshot_interval": 0, "output.series_interval": 1e9}
+    starts: dict[int, Run] = {}
+
+    def start_of(ranks: int, threads: int) -> Run:
         copies = options.tiles * (ranks * threads if options.kind == "weak" else 1)
-        settings = {**tiled(case, copies), **common}
-        run = Run(options.case, directory / f"{ranks}x{threads}", ranks, threads, settings)
-        print(f"ranks: {ranks}, threads: {threads}", flush=True)
-        repeats = []
-        for _ in range(options.repeats):
-            repeats.append(run.finish())
+        if copies not in starts:
+            settings = {**tiled(case, copies), **common, "time.steps": 1}
+            starts[copies] = Run(options.case, directory / f"{copies}", ranks, threads, settings)
+            starts[copies].finish()
             # A step must be the same work at every size.
-            time = read_toml(run.directory / "case.toml")["time"]
-            common |= {f"time.{key}": time[key] for key in ("step", "subcycles", "substeps")}
-            shutil.rmtree(run.directory)
-        summaries.append(min(repeats, key=lambda summary: summary["seconds"]["loop"]))
-    return summaries
+            time = read_toml(starts[copies].directory / "case.toml")["time"]
+            common.update({f"time.{key}": time[key] for key in ("step", "subcycles", "substeps")})
+        return starts[copies]
+
+    start_of(*layouts[-1])
+    summaries: dict[tuple[int, int], list[dict[str, Any]]] = {layout: [] for layout in layouts}
+    for ranks, threads in layouts * options.repeats:
+        print(f"ranks: {ranks}, threads: {threads}", flush=True)
+        start = start_of(ranks, threads)
+        place = shutil.copytree(start.directory, directory / f"{ranks}x{threads}")
+        settings = {**start.settings, "time.steps": 1 + options.steps}
+        run = Run(options.case, place, ranks, threads, settings, resume=True)
+        summaries[ranks, threads].append(run.finish() | {"steps": options.steps})
+        shutil.rmtree(place)
+    for start in starts.values():
+        shutil.rmtree(start.directory)
+    return [min(runs, key=lambda run: run["seconds"]["loop"]) for runs in summaries.values()]
 
 
 def tabulate(kind: str, summaries: list[dict[str, Any]]) -> list[dict[str, Any]]:
@@ -125,7 +138,12 @@ def parse() -> argparse.Namespace:
     options.case = options.case or ROOT / "configs" / name
     options.output = options.output or Path(f"output/scaling-{options.kind}")
     ranks = options.ranks or doubling_up_to(max(1, available_cores() // max(options.threads)))
-    options.layouts = [(count, threads) for count in ranks for threads in options.threads]
+    layouts = [(count, threads) for count in ranks for threads in options.threads]
+    options.layouts = [layout for layout in layouts if math.prod(layout) <= available_cores()]
+    if not options.layouts:
+        parser.error(f"no layout fits the {available_cores()} cores; lower --ranks or --threads")
+    for count, threads in sorted(set(layouts) - set(options.layouts)):
+        print(f"Too few cores for {count} ranks of {threads} threads; they are left out.")
     return options
 
 
