@@ -10,23 +10,26 @@ from cluster.launch import counts, positive, print_table
 
 # Each race, and the cores that it runs on unless others are named.
 RACES = {"suspension": [1, 2], "chute": [1, 2], "fluid": [1, 2], "lone-sphere": [1], "growth": [1]}
+# This one needs 15 GB, so it runs only when it is named.
+LARGE_RACES = {"ten-million": [2]}
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(prog="scripts/bench", description=__doc__)
     add = parser.add_argument
-    add("races", nargs="*", metavar="RACE", help=f"of {', '.join(RACES)} (default: all)")
-    add("--cores", type=counts, help="for each side (default: 1,2 against a peer, and else 1)")
+    known = RACES | LARGE_RACES
+    add("races", nargs="*", metavar="RACE", help=f"of {', '.join(known)}; the last only if named")
+    add("--cores", type=counts, help="for each side (default: 1,2 against a peer)")
     add("--rounds", type=positive, default=3, help="default: 3")
     options = parser.parse_args()
-    for name in set(options.races) - set(RACES):
-        parser.error(f"no race is named '{name}'; there are: {', '.join(RACES)}")
+    for name in set(options.races) - set(known):
+        parser.error(f"no race is named '{name}'; there are: {', '.join(known)}")
 
     missed = False
     with TemporaryDirectory() as scratch:
         for name in options.races or RACES:
             module = importlib.import_module(f"{__package__}.{name.replace('-', '_')}")
-            for cores in options.cores or RACES[name]:
+            for cores in options.cores or known[name]:
                 print(f"{module.__doc__} Cores: {cores}.", flush=True)
                 measures, ratios = module.race(Path(scratch), cores).run(options.rounds)
                 print_table(measures)

@@ -3,6 +3,7 @@
 import shutil
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from cluster.launch import ROOT, Run, read_toml
 
@@ -23,25 +24,30 @@ def settled_tile(scratch: Path) -> Path:
     return Path(shutil.copy(scratch / "run/final.h5", scratch / "tile.h5"))
 
 
-def enlarged(tile: Path, times: tuple[int, int]) -> dict[str, object]:
+def enlarged(tile: Path, times: tuple[int, int], height: float | None = None) -> dict[str, object]:
     """Settings for a riverbed of so many `times` its length and width."""
     case, rows = read_toml(CASE), tiled(tile, (TILES * times[0], TILES * times[1]))
     table = write_table(tile.with_name(f"bed-{times[0]}-{times[1]}.csv"), rows)
+    x, y, z = case["domain"]["size"]
     return {
-        "domain.size": [length * n for length, n in zip(case["domain"]["size"], (*times, 1))],
+        "domain.size": [x * times[0], y * times[1], height or z],
         "particles.0": f'{{file="{table}",density={case["particles"][0]["density"]}}}',
     }
 
 
-def cost(scratch: Path, cores: int, name: str, settings: dict[str, object]) -> dict[str, float]:
+def measured(scratch: Path, cores: int, settings: dict[str, object]) -> tuple[dict[str, Any], int]:
+    """A run's summary, and the sum of its ranks' greatest resident memory in bytes."""
     shutil.rmtree(scratch / "run", ignore_errors=True)
     peaks = scratch / "peaks"
     peaks.unlink(missing_ok=True)
-    quiet = {"output.snapshot_interval": 0, "output.series_interval": 1e9, "time.steps": STEPS}
+    quiet = {"output.snapshot_interval": 0, "output.series_interval": 1e9}
     measure = ["time", "--append", f"--output={peaks}", "--format=%M"]
     run = Run(CASE, scratch / "run", cores, settings={**quiet, **settings}, prefix=measure)
-    summary = run.finish()
-    memory = 1024 * sum(map(int, peaks.read_text().split()))
+    return run.finish(), 1024 * sum(map(int, peaks.read_text().split()))
+
+
+def cost(scratch: Path, cores: int, name: str, settings: dict[str, object]) -> dict[str, float]:
+    summary, memory = measured(scratch, cores, {**settings, "time.steps": STEPS})
     return {
         f"{name}, thousands of particles": summary["particles"] / 1e3,
         f"{name}, ns a particle and step": 1e9 * seconds_a_step(summary) / summary["particles"],
