@@ -10,6 +10,8 @@ mod solids;
 
 use std::path::{Path, PathBuf};
 
+use unicode_normalization::UnicodeNormalization;
+
 use crate::case::*;
 use crate::item::Item;
 use crate::keys::{MOST, MOST_CELLS_ALONG};
@@ -272,7 +274,9 @@ fn names(items: &[Item], stem: &str) -> Vec<String> {
     let mut taken = std::collections::BTreeSet::new();
     let name_of = |(index, item): (usize, &Item)| {
         let item = item.get("name");
-        let name = item.text().map_or_else(|| format!("{stem}{index}"), str::to_owned);
+        // macOS may save an accent apart from its letter.
+        let name: String =
+            item.text().map_or_else(|| format!("{stem}{index}"), |text| text.nfc().collect());
         let plain = name.chars().all(|letter| letter.is_alphanumeric() || "_-. ".contains(letter));
         if !plain || name.starts_with(['.', '-', ' ']) || name.len() > 64 {
             item.fault("names files and columns: use up to 64 letters, digits, spaces and _ - . and start with a letter or digit");

@@ -156,3 +156,9 @@ fn a_case_file_reads_the_same_however_it_was_saved() {
         assert_eq!(load(&path, &[]).unwrap().case, case(COLUMN, ""));
     }
 }
+
+#[test]
+fn an_accent_saved_apart_from_its_letter_gives_the_same_name() {
+    let text = format!("{COLUMN}\n[[probes]]\nname = \"entre\u{301}e\"\nposition = [0, 0, 0]\n");
+    assert_eq!(try_load(&text, "").unwrap().case.probes[0].name, "entr\u{e9}e");
+}
