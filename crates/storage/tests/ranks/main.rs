@@ -56,7 +56,9 @@ fn launch(ranks: usize, job: &str, root: &Path) -> (bool, String) {
     let launcher = env::var("MPIRUN").unwrap_or_else(|_| "mpirun".into());
     let log = root.join("log");
     let output = File::create(&log).unwrap();
-    let mut child = Command::new(&launcher)
+    let mut words = launcher.split_whitespace();
+    let mut child = Command::new(words.next().unwrap())
+        .args(words)
         .args(["-n", &ranks.to_string()])
         .arg(env::current_exe().unwrap())
         .env(JOB, job)
