@@ -7,9 +7,6 @@ use toml::Value;
 
 use crate::support::{Case, repository, sphere_volume};
 
-/// A case with more cells is only checked.
-const MOST_CELLS: f64 = 500_000.0;
-
 /// In a case with more particles, and in a bed that must settle, groups are thinned to [`FEW`].
 const MOST_PARTICLES: f64 = 30_000.0;
 const FEW: f64 = 100.0;
@@ -45,21 +42,16 @@ fn count_of(group: &Value, domain_volume: f64) -> f64 {
 }
 
 #[test]
-fn every_shipped_case_runs_or_if_large_passes_its_check() {
+fn every_shipped_case_runs() {
     let paths = cases_under(&repository().join("configs"));
     assert!(!paths.is_empty());
     for path in paths {
         let file: toml::Table = fs::read_to_string(&path).unwrap().parse().unwrap();
         let volume: f64 = (0..3).map(|axis| number(&file["domain"]["size"][axis])).product();
-        let cells = file["domain"].get("cell_size").map_or(0.0, |dx| volume / number(dx).powi(3));
         let groups = file.get("particles").and_then(Value::as_array).map_or(&[][..], Vec::as_slice);
         let particles: f64 = groups.iter().map(|group| count_of(group, volume)).sum();
 
         let mut case = Case::from_file(&path);
-        if cells > MOST_CELLS {
-            case.check().run();
-            continue;
-        }
         for (index, group) in groups.iter().enumerate() {
             let settles = group.get("packing").and_then(Value::as_str) == Some("settled");
             if (particles > MOST_PARTICLES || settles) && count_of(group, volume) > FEW {

@@ -36,7 +36,6 @@ pub struct Case {
     /// The working directory, which lives as long as any copy or run does.
     home: Arc<TempDir>,
     file: PathBuf,
-    subcommand: Option<&'static str>,
     arguments: Vec<String>,
     environment: Vec<(String, String)>,
     output: Option<PathBuf>,
@@ -56,7 +55,6 @@ impl Case {
         Self {
             home: Arc::new(TempDir::new().unwrap()),
             file: file.into(),
-            subcommand: None,
             arguments: Vec::new(),
             environment: Vec::new(),
             output: None,
@@ -107,11 +105,6 @@ impl Case {
         self.output(&earlier.directory).with(|case| case.arguments.push("--resume".into()))
     }
 
-    /// Checks the case instead of running it.
-    pub fn check(&self) -> Self {
-        self.with(|case| case.subcommand = Some("check"))
-    }
-
     /// Starts the last of several ranks through a command such as `env`.
     pub fn last_rank_through(&self, prefix: &[&str]) -> Self {
         self.with(|case| case.last_rank_prefix = prefix.iter().map(|&word| word.into()).collect())
@@ -156,13 +149,10 @@ impl Case {
     fn command_line(&self, directory: &Path) -> Vec<String> {
         let built = option_env!("CARGO_BIN_EXE_dps-mpi").map(String::from);
         let mut program = vec![std::env::var("DPS_MPI").ok().or(built).expect("set DPS_MPI")];
-        program.extend(self.subcommand.map(String::from));
         program.push(self.file.display().to_string());
         program.extend_from_slice(&self.arguments);
-        if self.subcommand.is_none() {
-            program.push(format!("--threads={}", self.threads));
-            program.push(format!("--output={}", directory.display()));
-        }
+        program.push(format!("--threads={}", self.threads));
+        program.push(format!("--output={}", directory.display()));
         let Some(ranks) = self.ranks else { return program };
 
         let launcher = std::env::var("MPIRUN").unwrap_or_else(|_| "mpirun".into());
