@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from cluster.launch import ROOT, Run, read_toml
+from cluster.launch import ROOT, read_toml
 
 from .race import Race, Ratio, ours, seconds_a_step
 from .tiles import tiled, write_table
@@ -37,13 +37,11 @@ def enlarged(tile: Path, times: tuple[int, int], height: float | None = None) ->
 
 def measured(scratch: Path, cores: int, settings: dict[str, object]) -> tuple[dict[str, Any], int]:
     """A run's summary, and the sum of its ranks' greatest resident memory in bytes."""
-    shutil.rmtree(scratch / "run", ignore_errors=True)
     peaks = scratch / "peaks"
     peaks.unlink(missing_ok=True)
-    quiet = {"output.snapshot_interval": 0, "output.series_interval": 1e9}
     measure = ["time", "--append", f"--output={peaks}", "--format=%M"]
-    run = Run(CASE, scratch / "run", cores, settings={**quiet, **settings}, prefix=measure)
-    return run.finish(), 1024 * sum(map(int, peaks.read_text().split()))
+    summary = ours(CASE, scratch, settings, cores, prefix=measure)
+    return summary, 1024 * sum(map(int, peaks.read_text().split()))
 
 
 def cost(scratch: Path, cores: int, name: str, settings: dict[str, object]) -> dict[str, float]:

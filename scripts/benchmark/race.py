@@ -54,12 +54,16 @@ def _spread(values: list[float]) -> dict[str, object]:
 
 
 def ours(
-    case: Path, scratch: Path, settings: Mapping[str, object], ranks: int = 1
+    case: Path,
+    scratch: Path,
+    settings: Mapping[str, object],
+    ranks: int = 1,
+    prefix: Sequence[str] = (),
 ) -> dict[str, Any]:
     """The summary of a run in `scratch`/run, where its files stay until the next."""
     shutil.rmtree(scratch / "run", ignore_errors=True)
     quiet = {"output.snapshot_interval": 0, "output.series_interval": 1e9}
-    return Run(case, scratch / "run", ranks, settings={**quiet, **settings}).finish()
+    return Run(case, scratch / "run", ranks, settings={**quiet, **settings}, prefix=prefix).finish()
 
 
 def seconds_a_step(summary: Mapping[str, Any]) -> float:
