@@ -43,6 +43,8 @@ pub(crate) struct Derivatives<'a> {
 impl Kernel for Derivatives<'_> {
     type Output = ();
 
+    lanes::named_kernel!();
+
     #[inline(always)]
     fn run<L: Lanes>(self, _: L) {
         let (length, units) = (self.region.size()[0], self.units);

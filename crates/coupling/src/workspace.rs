@@ -85,6 +85,8 @@ struct Locate<'a> {
 impl Kernel for Locate<'_> {
     type Output = ();
 
+    lanes::named_kernel!();
+
     #[inline(always)]
     fn run<L: Lanes>(self, _: L) {
         let Workspace { coupling, cells, open, shares, face_rule, stencils, footprint, .. } =

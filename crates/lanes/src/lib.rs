@@ -41,6 +41,8 @@ mod vector;
 
 pub use backend::Lanes;
 pub use exact_sum::ExactSum;
+#[cfg(target_arch = "x86_64")]
+pub use isa::{Avx2, Avx512};
 pub use isa::{Isa, IsaError, Kernel};
 pub use prefetch::prefetch;
 pub use row::{Row, Rows};

@@ -22,6 +22,8 @@ pub(crate) struct MomentsKernel<'a> {
 impl Kernel for MomentsKernel<'_> {
     type Output = ();
 
+    lanes::named_kernel!();
+
     #[inline(always)]
     fn run<L: Lanes>(self, lanes: L) {
         let length = self.region.size()[0];

@@ -86,6 +86,8 @@ struct SlabKernel<'a, Clear, Laden>(&'a Sweep<'a>, Slab<'a>, PhantomData<(Clear,
 impl<Clear: Collision, Laden: Collision> Kernel for SlabKernel<'_, Clear, Laden> {
     type Output = Finding;
 
+    lanes::named_kernel!();
+
     #[inline(always)]
     fn run<L: Lanes>(self, lanes: L) -> Finding {
         let Self(&Sweep { setup, numbering, solid, medium, .. }, mut slab, _) = self;

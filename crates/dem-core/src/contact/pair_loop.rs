@@ -80,6 +80,8 @@ impl<L: Lanes> Stages<L> {
 impl Kernel for Contacts<'_> {
     type Output = ();
 
+    lanes::named_kernel!();
+
     #[inline(always)]
     fn run<L: Lanes>(mut self, lanes: L) {
         let model = &self.physics.contact;

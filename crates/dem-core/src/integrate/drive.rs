@@ -113,6 +113,8 @@ pub(crate) struct Integration<'a>(pub &'a mut Grains);
 impl Kernel for Integration<'_> {
     type Output = Travel;
 
+    lanes::named_kernel!();
+
     #[inline(always)]
     fn run<L: Lanes>(self, lanes: L) -> Travel {
         let Self(grains) = self;

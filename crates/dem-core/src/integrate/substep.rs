@@ -151,6 +151,8 @@ struct SurfaceLoads<'a>(&'a mut Grains);
 impl Kernel for SurfaceLoads<'_> {
     type Output = ();
 
+    lanes::named_kernel!();
+
     #[inline(always)]
     fn run<L: Lanes>(self, lanes: L) {
         let Grains { physics, state, scratch, tally, .. } = self.0;

@@ -162,6 +162,8 @@ struct Listing<'a> {
 impl Kernel for Listing<'_> {
     type Output = ();
 
+    lanes::named_kernel!();
+
     #[inline(always)]
     fn run<L: Lanes>(self, lanes: L) {
         let Self { pairs, among, references, motion, physics, bins, found } = self;

@@ -37,6 +37,8 @@ pub(super) struct LiftAndAddedMass<'a> {
 impl Kernel for LiftAndAddedMass<'_> {
     type Output = ();
 
+    lanes::named_kernel!();
+
     #[inline(always)]
     fn run<L: Lanes>(self, lanes: L) {
         let Self { workspace, flow, reaction, grains, forces, begins_step } = self;
@@ -84,6 +86,8 @@ pub(super) struct DragAndRest<'a> {
 impl Kernel for DragAndRest<'_> {
     type Output = ();
 
+    lanes::named_kernel!();
+
     #[inline(always)]
     fn run<L: Lanes>(self, lanes: L) {
         let Self { workspace, flow, reaction, grains, forces } = self;
@@ -115,6 +119,8 @@ pub(super) struct DepositVolume<'a> {
 
 impl Kernel for DepositVolume<'_> {
     type Output = ();
+
+    lanes::named_kernel!();
 
     #[inline(always)]
     fn run<L: Lanes>(self, lanes: L) {

@@ -37,6 +37,8 @@ pub(super) struct Velocities<'a> {
 impl Kernel for Velocities<'_> {
     type Output = ();
 
+    lanes::named_kernel!();
+
     #[inline(always)]
     fn run<L: Lanes>(self, _: L) {
         let length = self.region.size()[0];

@@ -23,6 +23,8 @@ pub(super) struct DepositParticles<'a> {
 impl Kernel for DepositParticles<'_> {
     type Output = ();
 
+    lanes::named_kernel!();
+
     #[inline(always)]
     fn run<L: Lanes>(self, lanes: L) {
         let Self { workspace, medium, solid_flux, turnover, grains, occasion } = self;

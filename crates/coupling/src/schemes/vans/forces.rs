@@ -50,6 +50,8 @@ pub(super) struct Forces<'a> {
 impl Kernel for Forces<'_> {
     type Output = ();
 
+    lanes::named_kernel!();
+
     #[inline(always)]
     fn run<L: Lanes>(self, lanes: L) {
         let Self { workspace, grains, begins_step } = self;

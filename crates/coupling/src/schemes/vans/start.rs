@@ -110,6 +110,8 @@ struct ExpectLoad<'a> {
 impl Kernel for ExpectLoad<'_> {
     type Output = ();
 
+    lanes::named_kernel!();
+
     #[inline(always)]
     fn run<L: Lanes>(self, lanes: L) {
         let Self { workspace, start, grains, load } = self;

@@ -39,6 +39,8 @@ pub(super) struct Velocities<'a> {
 impl Kernel for Velocities<'_> {
     type Output = ();
 
+    lanes::named_kernel!();
+
     #[inline(always)]
     fn run<L: Lanes>(self, _: L) {
         let (length, unit) = (self.region.size()[0], self.units.velocity());

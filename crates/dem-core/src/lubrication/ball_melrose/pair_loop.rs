@@ -65,6 +65,8 @@ pub(crate) struct Films<'a> {
 impl Kernel for Films<'_> {
     type Output = ();
 
+    lanes::named_kernel!();
+
     #[inline(always)]
     fn run<L: Lanes>(self, lanes: L) {
         // Each call is compiled apart, without the work that its case has no need of.
