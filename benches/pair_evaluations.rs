@@ -59,6 +59,8 @@ fn block(load: &Load, isa: Isa, cells: u64) -> (Grains, Vec<Particle>) {
         diameters: [1.0; 2],
         max_stray: 0.1,
         speed_limit: None,
+        least_inertia: 0.0,
+        rest: None,
     };
     let image = |n: i32| {
         let shift =
@@ -126,9 +128,9 @@ fn main() {
             grains.send_ghosts(&mut messages);
             // What leaves for one image arrives from the opposite one.
             messages.reverse();
-            grains.advance_interior(false);
+            grains.advance_interior(dem_core::Due::default());
             grains.receive_ghosts(&messages);
-            grains.advance_border(false);
+            grains.advance_border(dem_core::Due::default());
             best = best.min(start.elapsed().as_secs_f64());
         }
         let partners = partners(&particles, grains.physics().space.size(), 1.0 + load.cutoff);

@@ -24,6 +24,7 @@ mod layout;
 mod loads;
 mod materials;
 mod messages;
+mod multirate;
 mod paper;
 mod restart;
 mod setup;

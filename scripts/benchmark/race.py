@@ -13,6 +13,7 @@ from typing import Any
 from cluster.launch import ROOT, Run, fail
 
 BENCHES = ROOT / "benches"
+QUIET: dict[str, object] = {"output.snapshot_interval": 0, "output.series_interval": 1e9}
 
 
 @dataclass(frozen=True)
@@ -62,8 +63,7 @@ def ours(
 ) -> dict[str, Any]:
     """The summary of a run in `scratch`/run, where its files stay until the next."""
     shutil.rmtree(scratch / "run", ignore_errors=True)
-    quiet = {"output.snapshot_interval": 0, "output.series_interval": 1e9}
-    return Run(case, scratch / "run", ranks, settings={**quiet, **settings}, prefix=prefix).finish()
+    return Run(case, scratch / "run", ranks, settings={**QUIET, **settings}, prefix=prefix).finish()
 
 
 def seconds_a_step(summary: Mapping[str, Any]) -> float:

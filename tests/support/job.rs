@@ -61,7 +61,7 @@ impl Job {
         let problem = self.problem(properties);
         let partition = problem.partition(self.world.ranks(), 1).unwrap();
         let no_files = |_: &Path, _: &mut dyn FnMut(ParticleRecord)| Err("no files".to_owned());
-        Simulation::start(&self.world, problem, partition, &no_files).unwrap()
+        Simulation::start(&self.world, problem, partition, &no_files, &()).unwrap()
     }
 
     /// The case at its checkpoint, with these further properties.

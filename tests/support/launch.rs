@@ -220,6 +220,15 @@ impl Running {
         }
     }
 
+    /// Waits until the log has `words`.
+    #[track_caller]
+    pub fn wait_for_words(&mut self, words: &str) {
+        while !self.log().contains(words) {
+            assert!(self.is_alive(), "`{}` ended early:\n{}", self.command, self.log());
+            self.nap();
+        }
+    }
+
     #[track_caller]
     pub fn finish(mut self) -> Run {
         while self.is_alive() {

@@ -5,6 +5,7 @@ use glam::DVec3;
 use grid::Field;
 use lanes::{Lanes, MAX_WIDTH, Quad, Row, Triple, Vector};
 
+use crate::Coupling;
 use crate::stencil::Stencil;
 
 /// Up to one vector of a block's particles. Spare lanes repeat the last, and are not written back.
@@ -17,10 +18,38 @@ pub(crate) struct Batch<'a, L: Lanes> {
 
 /// What the closures need to know of a particle.
 pub(crate) struct Grain<L: Lanes> {
+    /// Of the real grain.
     pub diameter: Vector<L>,
+    /// Of all the grains that the particle stands for.
     pub volume: Vector<L>,
+    /// The particle's diameter over the grain's, unless all are single grains.
+    pub parcel: Option<Vector<L>>,
     pub density: Vector<L>,
     pub velocity: Triple<L>,
+}
+
+impl<L: Lanes> Grain<L> {
+    /// What the whole particle gets, where each of its grains gets `one`.
+    #[inline(always)]
+    pub fn in_all(&self, one: Vector<L>) -> Vector<L> {
+        match self.parcel {
+            Some(parcel) => one * (parcel * parcel * parcel),
+            None => one,
+        }
+    }
+
+    /// The density that its inertia has, without the added mass.
+    #[inline(always)]
+    pub fn inertial_density(&self, grains: &Grains) -> Vector<L> {
+        let (least, mut diameter) = (grains.physics().least_inertia, self.diameter);
+        if least == 0.0 {
+            return self.density;
+        }
+        if let Some(parcel) = self.parcel {
+            diameter *= parcel;
+        }
+        self.density.max(least / (diameter * diameter))
+    }
 }
 
 /// A [`Forcing`] in each lane.
@@ -81,14 +110,20 @@ impl<'a, L: Lanes> Batch<'a, L> {
     }
 
     #[inline(always)]
-    pub fn grain(&self, grains: &Grains) -> Grain<L> {
+    pub fn grain(&self, coupling: &Coupling, grains: &Grains) -> Grain<L> {
         let (motion, traits) = (grains.motion(), grains.traits());
         let (velocity, radius) =
             self.read(|index| (motion[index].velocity(), motion[index].radius()));
         let (_, density) = self.read(|index| (DVec3::ZERO, traits[index].density));
-        let diameter = radius + radius;
+        let mut diameter = radius + radius;
         let volume = diameter * diameter * diameter * dem_core::sphere_volume(1.0);
-        Grain { diameter, volume, density, velocity }
+        let mut parcel = None;
+        if !coupling.parcels.is_empty() {
+            let (_, width) =
+                self.read(|index| (DVec3::ZERO, coupling.parcels[traits[index].group as usize]));
+            (diameter, parcel) = (diameter / width, Some(width));
+        }
+        Grain { diameter, volume, parcel, density, velocity }
     }
 
     #[inline(always)]

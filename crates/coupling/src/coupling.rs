@@ -17,6 +17,10 @@ pub struct Coupling {
     pub units: Units,
     /// The domain and the fluid, in lattice units.
     pub lattice: Setup,
+    /// The fluid's real density. That of [`Self::units`] is the one of its inertia.
+    pub density: f64,
+    /// How many diameters wide the parcels of each group are; empty if no group has any.
+    pub parcels: Vec<f64>,
     /// Dynamic viscosity.
     pub viscosity: f64,
     /// Acts on particles, less their buoyancy.
@@ -39,7 +43,7 @@ pub struct Coupling {
     pub viscous_torque: bool,
     /// Whether particles have an [`ISOLATION`](dem_core::ISOLATION), which `vans` keeps up to date.
     pub films_fade: bool,
-    /// The smallest diameter if sizes differ, for the drag of a mixture in `vans`.
+    /// The smallest real grain if sizes differ, for the drag of a mixture in `vans`.
     pub mixed_sizes: Option<f64>,
     /// The greatest density of a particle, which bounds the forces on the fluid.
     pub heaviest_density: f64,

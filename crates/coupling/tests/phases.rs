@@ -47,6 +47,8 @@ fn beads(isa: Isa, size: DVec3, equations: Equations) -> Grains {
         diameters: [0.3, 0.3],
         max_stray: 0.5,
         speed_limit: None,
+        least_inertia: 0.0,
+        rest: None,
     };
     let mut grains = Grains::new(Arc::new(physics), SpaceBox::EVERYWHERE, &[])
         .with_properties(coupling::particle_properties(equations));
@@ -67,6 +69,8 @@ fn run(isa: Isa, equations: Equations) -> Vec<f64> {
         isa,
         units: Units { length: 1.0, time: 1.0, density: 1.0 },
         lattice,
+        density: 1.0,
+        parcels: Vec::new(),
         viscosity: 0.005,
         gravity: DVec3::ZERO,
         body_force: DVec3::ZERO,
@@ -135,9 +139,9 @@ fn take(stage: Stage, fluid: &mut Fluid, grains: &mut Grains) {
         }
         Stage::ApplyForces { begins_step } => fluid.apply_forces(grains, begins_step),
         Stage::Substeps { .. } => {
-            grains.advance_interior(false);
+            grains.advance_interior(dem_core::Due::default());
             grains.receive_ghosts(&[]);
-            grains.advance_border(false);
+            grains.advance_border(dem_core::Due::default());
             fluid.locate(grains);
         }
         Stage::Feed => {}

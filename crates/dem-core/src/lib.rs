@@ -12,6 +12,7 @@ mod lubrication;
 mod neighbours;
 mod overlap;
 mod physics;
+mod rest;
 #[cfg(test)]
 mod scene;
 mod space;
@@ -21,11 +22,13 @@ mod walls;
 
 pub use contact::material::{ContactModel, Material, NormalLaw, TangentialLaw};
 pub use integrate::drive::{Forcing, Runaway};
+pub use integrate::substep::Due;
 pub use lubrication::jeffrey_onishi::ISOLATION;
 pub use lubrication::jeffrey_onishi::stiff::{FilmLoading, StiffFilms};
 pub use lubrication::settings::{Film, Lubrication};
 pub use overlap::{DeepOverlap, Overlapped};
 pub use physics::Physics;
+pub use rest::Rest;
 pub use space::{Space, SpaceBox};
 pub use store::border::Neighbour;
 pub use store::grains::Grains;

@@ -4,7 +4,8 @@ use glam::DVec3;
 use lanes::Isa;
 
 use crate::neighbours::search::diameter_bound;
-use crate::{ContactModel, Lubrication, Space, StiffFilms, Surface, sphere_volume};
+use crate::rest::WAKING_GAP;
+use crate::{ContactModel, Lubrication, Rest, Space, StiffFilms, Surface, sphere_volume};
 
 /// The laws and the surroundings of a run's particles.
 #[derive(Clone, Debug)]
@@ -23,6 +24,9 @@ pub struct Physics {
     pub gravity: DVec3,
     /// Adds to a particle's density in its inertia: the added mass per volume.
     pub added_density: f64,
+    /// A particle's density times the square of its diameter counts as no less than this in its
+    /// inertia. It gives fine grains a longer response time; their weight stays.
+    pub least_inertia: f64,
     /// The greatest density that any particle will have.
     pub heaviest_density: f64,
     /// The smallest and the largest diameter that any particle will have.
@@ -32,12 +36,20 @@ pub struct Physics {
     pub max_stray: f64,
     /// Holds every particle to this speed. It is for making packings, and is not physical.
     pub speed_limit: Option<f64>,
+    /// `None` unless grains at rest take fewer substeps.
+    pub rest: Option<Rest>,
 }
 
 impl Physics {
     /// The length of a substep.
     pub fn substep(&self) -> f64 {
         self.contact.substep
+    }
+
+    /// The density that a particle's inertia has, without the added mass.
+    #[inline]
+    pub fn inertial_density(&self, density: f64, diameter: f64) -> f64 {
+        density.max(self.least_inertia / (diameter * diameter))
     }
 
     /// The longest way that a particle may move in one substep.
@@ -60,7 +72,8 @@ impl Physics {
     /// by several of the smallest diameters in one substep, or in a small part of a collision.
     pub(crate) fn force_range(&self) -> f64 {
         let [smallest, largest] = self.diameters;
-        let inertia = (self.heaviest_density + self.added_density) * sphere_volume(2.0);
+        let inertia = (self.inertial_density(self.heaviest_density, smallest) + self.added_density)
+            * sphere_volume(2.0);
         // The second bound keeps a needlessly short substep from rounding weak forces away.
         let flight = self.substep().max(self.contact.shortest_duration / 64.0);
         4.0 * inertia * largest.min(16.0 * smallest) / (self.substep() * flight)
@@ -74,7 +87,13 @@ impl Physics {
         self.lubrication.is_some_and(|lubrication| lubrication.holds_torque())
     }
 
+    /// The widest gap, in diameters, across which a particle feels anything.
     pub(crate) fn cutoff(&self) -> f64 {
-        self.lubrication.map_or(0.0, |lubrication| lubrication.cutoff)
+        self.lubrication.map_or(0.0, |lubrication| lubrication.cutoff).max(self.contact_cutoff())
+    }
+
+    /// The same for the list of the pairs that may have a memory.
+    pub(crate) fn contact_cutoff(&self) -> f64 {
+        self.stiff_films().range.max(self.rest.map_or(0.0, |_| WAKING_GAP))
     }
 }

@@ -101,6 +101,8 @@ pub fn physics(contact: ContactModel) -> Physics {
         diameters: [f64::INFINITY, 0.0],
         max_stray: 4e-4,
         speed_limit: None,
+        least_inertia: 0.0,
+        rest: None,
     }
 }
 
@@ -148,9 +150,9 @@ impl Stage {
 
     /// Takes one substep. `with_slow` tells whether the slow share of the lubrication is due.
     pub fn advance(&mut self, with_slow: bool) {
-        self.grains.advance_interior(with_slow);
+        self.grains.advance_interior(crate::Due { slow_films: with_slow, ends_period: false });
         self.grains.receive_ghosts(&[]);
-        self.grains.advance_border(with_slow);
+        self.grains.advance_border(crate::Due { slow_films: with_slow, ends_period: false });
         assert_eq!(self.grains.runaway(), None);
     }
 
@@ -171,9 +173,9 @@ impl Stage {
             block
         });
         for (block, messages) in blocks.iter_mut().zip(&messages) {
-            block.advance_interior(false);
+            block.advance_interior(crate::Due::default());
             block.receive_ghosts(messages);
-            block.advance_border(false);
+            block.advance_border(crate::Due::default());
         }
         blocks
     }

@@ -74,6 +74,8 @@ fn physics(isa: Isa, law: NormalLaw, film: Film, slow_interval: u32) -> Physics 
         diameters: [1.0, 10.0],
         max_stray: 0.5,
         speed_limit: None,
+        least_inertia: 0.0,
+        rest: None,
     }
 }
 
@@ -82,9 +84,9 @@ fn advance(physics: Physics, particles: &[Particle], substeps: u32) -> (Vec<Part
     let mut grains = Grains::new(Arc::new(physics), SpaceBox::EVERYWHERE, &[]);
     grains.insert(particles.iter().copied());
     for substep in 0..substeps {
-        grains.advance_interior(substep % 4 == 0);
+        grains.advance_interior(dem_core::Due { slow_films: substep % 4 == 0, ends_period: false });
         grains.receive_ghosts(&[]);
-        grains.advance_border(substep % 4 == 0);
+        grains.advance_border(dem_core::Due { slow_films: substep % 4 == 0, ends_period: false });
     }
     assert_eq!(grains.runaway(), None);
     let mut after: Vec<Particle> = (0..grains.len()).map(|index| grains.particle(index)).collect();

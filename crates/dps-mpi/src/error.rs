@@ -50,6 +50,15 @@ impl From<solver::InputError> for Error {
     }
 }
 
+impl From<solver::StartError> for Error {
+    fn from(error: solver::StartError) -> Self {
+        match error {
+            solver::StartError::Input(error) => error.into(),
+            solver::StartError::Interrupted => Self::System(error.to_string()),
+        }
+    }
+}
+
 impl From<ResumeError> for Error {
     fn from(error: ResumeError) -> Self {
         match error {

@@ -99,3 +99,8 @@ impl Interrupts {
         self.last_checkpoint = Instant::now();
     }
 }
+
+/// Whether a signal has asked for a pause. It is then forgotten.
+pub(crate) fn take_signal() -> bool {
+    SIGNALLED.swap(false, Ordering::Relaxed)
+}

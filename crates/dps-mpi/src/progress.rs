@@ -6,17 +6,18 @@ mod results;
 use std::fs;
 use std::io::IsTerminal;
 use std::path::Path;
+use std::sync::Mutex;
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::{Duration, Instant};
 
 use case_file::{Packing, short};
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressState, ProgressStyle};
 use log::Level;
-use solver::{Partition, Problem, Simulation};
+use solver::{Overseer, Partition, Problem, Simulation};
 
 pub(crate) use self::herald::Herald;
-use crate::Summary;
 use crate::words::{count, duration, extent};
+use crate::{Summary, interrupt};
 
 /// Launchers that pass on what a rank writes as it comes.
 const LAUNCHERS: [&str; 4] = ["mpirun", "mpiexec", "orterun", "prterun"];
@@ -65,11 +66,28 @@ pub(crate) fn first_task(problem: &Problem) -> &'static str {
     }
 }
 
-/// Does `work`, and says what it is if that takes long.
-pub(crate) fn while_busy<T>(task: &str, work: impl FnOnce() -> T) -> T {
-    if !log::log_enabled!(Level::Info) {
-        return work();
+/// The latest word from a packing, which a signal stops.
+#[derive(Default)]
+struct Latest(Mutex<String>);
+
+impl Overseer for Latest {
+    fn goes_on(&self, progress: std::fmt::Arguments<'_>) -> bool {
+        log::debug!("packing: {progress}");
+        if let Ok(mut latest) = self.0.lock() {
+            *latest = format!(": {progress}");
+        }
+        !interrupt::take_signal()
     }
+}
+
+/// Does `work`, and says what it is and how far it has come if that takes long.
+pub(crate) fn while_busy<T>(task: &str, work: impl FnOnce(&dyn Overseer) -> T) -> T {
+    let latest = &Latest::default();
+    if !log::log_enabled!(Level::Info) {
+        return work(latest);
+    }
+    let news =
+        move || format!("{task}{}", latest.0.lock().map(|text| text.clone()).unwrap_or_default());
     let (working, done) = mpsc::channel::<()>();
     let began = Instant::now();
     let tell = move || {
@@ -78,14 +96,14 @@ pub(crate) fn while_busy<T>(task: &str, work: impl FnOnce() -> T) -> T {
             return;
         }
         if let Some(bar) = bar("{spinner} {msg}, {elapsed} so far", |style| style) {
-            bar.set_message(task.to_owned());
             while goes_on(Duration::from_millis(200)) {
+                bar.set_message(news());
                 bar.tick();
             }
         } else {
-            log::info!("{task}");
-            while goes_on(pause_after(began.elapsed()).max(Duration::from_secs(60))) {
-                log::info!("{task}, {} so far", duration(began.elapsed().as_secs_f64()));
+            log::info!("{}", news());
+            while goes_on(pause_after(began.elapsed())) {
+                log::info!("{}, {} so far", news(), duration(began.elapsed().as_secs_f64()));
             }
         }
         log::info!("{task} took {}", duration(began.elapsed().as_secs_f64()));
@@ -93,7 +111,7 @@ pub(crate) fn while_busy<T>(task: &str, work: impl FnOnce() -> T) -> T {
     std::thread::scope(|scope| {
         scope.spawn(tell);
         let _until_the_end = working;
-        work()
+        work(latest)
     })
 }
 

@@ -123,8 +123,8 @@ fn prepare(
     // because the particles may come from them.
     agree(world, check_writable(&directory))?;
     let task = progress::first_task(&problem);
-    let simulation = progress::while_busy(task, || {
-        Simulation::start(world, problem, partition, &read_particles)
+    let simulation = progress::while_busy(task, |overseer| {
+        Simulation::start(world, problem, partition, &read_particles, overseer)
     })
     .map_err(|error| Error::from(error).in_file(path))?;
     let directory = OutputDirectory::prepare(world.communicator(), &directory)?;

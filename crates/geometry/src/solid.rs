@@ -154,6 +154,11 @@ impl Solid {
             .reject_from_normalized(normal)
     }
 
+    /// Whether its surface has any velocity.
+    pub fn moves(&self) -> bool {
+        self.velocity != DVec3::ZERO || self.angular_velocity != DVec3::ZERO
+    }
+
     /// The angular velocity with which the surface slides.
     pub fn angular_velocity(&self) -> DVec3 {
         self.angular_velocity

@@ -106,6 +106,7 @@ impl Output {
         loads::extend(&mut row, world, simulation, tally, steps);
         // New columns go last, so that a table of an earlier release can go on without them.
         faces::extend(&mut row, world, simulation);
+        series::count_resting(&mut row, world, simulation);
         self.ledger.watch.look(world, simulation, Some((&row, &peaks)));
 
         let mut rows = probes::rows(world, simulation);

@@ -11,9 +11,7 @@ use crate::row::Row;
 /// The flux is the mixture's, into the domain, as the mean over the last step.
 pub(crate) fn extend(row: &mut Row, world: &World, simulation: &Simulation) {
     let (problem, Some(coupling)) = (&simulation.problem, &simulation.coupling) else { return };
-    let is_open = |&face: &usize| {
-        matches!(problem.case.boundary[face].kind, FaceKind::Inflow(_) | FaceKind::Outflow { .. })
-    };
+    let is_open = |&face: &usize| problem.case.boundary[face].kind.is_open();
     let faces: Vec<usize> = (0..6).filter(is_open).collect();
     if faces.is_empty() {
         return;

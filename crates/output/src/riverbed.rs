@@ -43,7 +43,7 @@ pub(crate) fn extend(row: &mut Row, world: &World, simulation: &Simulation) {
         (!group.fixed, (group.count as f64 * group.mean_volume).to_bits())
     };
     let weight = case.particles.iter().max_by_key(volume).map_or(f64::NAN, |sand| {
-        (sand.density - coupling.units.density)
+        (sand.density - coupling.density)
             * coupling.gravity.length()
             * sand.diameter.median_by_mass()
     });

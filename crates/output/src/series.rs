@@ -1,7 +1,7 @@
 //! The columns of `series.csv` that every run has.
 
 use bytemuck::{Pod, Zeroable};
-use case_file::FaceKind;
+
 use dem_core::Tally;
 use glam::DVec3;
 use lanes::ExactSum;
@@ -112,11 +112,18 @@ pub(crate) fn row(
 
     let case = &simulation.problem.case;
     row.extend(fed.map(|fed| named(("fed", fed as f64))));
-    if fed.is_some()
-        || !case.sinks.is_empty()
-        || case.boundary.iter().any(|face| matches!(face.kind, FaceKind::Outflow { .. }))
-    {
+    if fed.is_some() || !case.sinks.is_empty() || case.has_outflow() {
         row.push(named(("removed", removed as f64)));
     }
     row
+}
+
+/// Adds the number of particles at rest, if they take fewer substeps.
+pub(crate) fn count_resting(row: &mut Row, world: &World, simulation: &Simulation) {
+    if simulation.problem.physics.rest.is_some() {
+        let mut count: [u64; 1] =
+            [simulation.blocks.iter().map(|block| block.grains.resting() as u64).sum()];
+        world.sum(&mut count);
+        row.push(("resting".into(), count[0] as f64));
+    }
 }

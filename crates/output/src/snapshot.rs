@@ -49,13 +49,14 @@ fn shown_properties(simulation: &Simulation) -> Vec<ParticleProperty> {
             values: all,
         }
     };
-    simulation
-        .problem
-        .properties
-        .iter()
-        .filter(|property| property.in_snapshots)
-        .map(gather)
-        .collect()
+    let shown = simulation.problem.properties.iter().filter(|property| property.in_snapshots);
+    let case = &simulation.problem.case;
+    let parcels = case.has_parcels().then(|| {
+        let traits = simulation.blocks.iter().flat_map(|block| block.grains.traits());
+        let values = traits.map(|traits| case.particles[traits.group as usize].parcel).collect();
+        ParticleProperty { name: "parcel", unit: "1", width: 1, values }
+    });
+    shown.map(gather).chain(parcels).collect()
 }
 
 /// A cell in a solid has no velocity and a solid fraction of zero.

@@ -11,4 +11,5 @@ mod stresses;
 pub(crate) use estimator::volume_by;
 pub(crate) use expectation::Expectation;
 pub(crate) use grain::{Grain, hertz_modulus};
+pub(crate) use impact::GAS;
 pub(crate) use loads::{Demand, IMPACT_OVERLAP, Pressed, finest_fixed};

@@ -12,9 +12,11 @@ mod limits;
 mod modulus;
 mod range;
 mod scales;
+mod shortcuts;
 mod solids;
 mod sound;
 mod steps;
+mod stillness;
 
 use case::schema::Case;
 use case::{CaseError, Draft};
@@ -23,6 +25,7 @@ use estimates::Expectation;
 pub use scales::Scales;
 pub use solids::pivot;
 pub use sound::SoundDamping;
+pub use stillness::Stillness;
 
 /// A case with its solids, and what there is to tell the user about it.
 #[derive(Clone, Debug)]
@@ -46,9 +49,13 @@ pub fn plan(Draft { mut case, source }: Draft) -> Result<Loaded, CaseError> {
     source.verdict()?;
     let solid_speed = solids::fastest_surface(&case, &solids);
 
+    let real = Expectation::of(&case, solid_speed);
+    shortcuts::drop_films(&mut case, &real, &source);
+    shortcuts::scale_inertia(&mut case, &real, &source);
     let expected = Expectation::of(&case, solid_speed).with_loads(&case, &solids);
     steps::choose(&mut case, &expected, &source);
     length::count_steps(&mut case, &expected, &source);
+    shortcuts::warn_of_short_run(&case, &source);
     intervals::choose(&mut case, &source);
     let scales = Scales::of(&case, &expected);
     range::warn(&case, &expected, &scales, &source.root());

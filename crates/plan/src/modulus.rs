@@ -48,7 +48,7 @@ pub(crate) fn warn_if_soft(case: &Case, expected: &Expectation, root: &Item) {
             continue;
         };
         let in_impact = |grain: &Grain| {
-            let depth = speed * grain.hertz_duration(material, speed)? / DURATION_FACTOR;
+            let depth = speed * grain.hertz_duration(case, material, speed)? / DURATION_FACTOR;
             Some(depth / grain.diameter.min(finest_fixed))
         };
         let mut overlap = expected.grains.iter().filter_map(in_impact).fold(0.0, f64::max);

@@ -1,5 +1,7 @@
 //! Warnings where a case leaves what has been validated. `docs/trust.md` lists them.
 
+use std::f64::consts::PI;
+
 use case::schema::{
     Case, Drag, EffectiveViscosity, Equations, FaceKind, Fluid, Group, Lift, Lubrication, Packing,
     Shape, norm,
@@ -24,6 +26,8 @@ const WIDEST_CELL_OVER_BED: f64 = 1.5;
 /// From this solid fraction on, particles are a crowd.
 const CROWDED: f64 = 0.05;
 const DENSEST_SHEARED: f64 = 0.5;
+/// The flow that a parcel induces at its own place, over its slip.
+const STRONGEST_WAKE: f64 = 2.0;
 
 struct Survey<'a> {
     case: &'a Case,
@@ -45,6 +49,7 @@ pub(crate) fn warn(case: &Case, expected: &Expectation, scales: &Scales, root: &
             survey.closures();
             survey.flow(fluid);
             survey.bed();
+            survey.parcels(fluid);
         }
     }
 }
@@ -96,8 +101,8 @@ impl Survey<'_> {
     fn grains(&self, fluid: &Fluid) {
         let gravity = norm(self.case.domain.gravity);
         for (group, item) in self.moving() {
-            let grain = Grain { diameter: group.diameter.median_by_mass(), density: group.density };
-            if SLACK * grain.diameter < FINEST_GRAIN {
+            let grain = Grain::of(group, group.diameter.median_by_mass());
+            if SLACK * grain.real_diameter() < FINEST_GRAIN {
                 item.get("diameter").warn(
                     "is below 10 µm, where nothing is validated; there is no Brownian motion, and no slip of a gas",
                 );
@@ -117,11 +122,33 @@ impl Survey<'_> {
         }
     }
 
+    /// A parcel pushes the fluid with all its grains' weight at one place.
+    fn parcels(&self, fluid: &Fluid) {
+        let (Some(cell), gravity) = (self.case.domain.cell_size, norm(self.case.domain.gravity))
+        else {
+            return;
+        };
+        for (group, item) in self.moving().filter(|(group, _)| group.parcel > 1.0) {
+            let grain = Grain::of(group, group.diameter.median_by_mass());
+            let speed = grain.terminal_speed(fluid, gravity);
+            // Oseen's mobility of a force that is spread over a cell.
+            let swept = 1.0 + 0.4 * cell * speed / fluid.kinematic_viscosity();
+            let induced = grain.drag(fluid, speed) / (6.0 * PI * fluid.viscosity * cell * swept);
+            if induced > STRONGEST_WAKE * speed {
+                item.get("parcel").warn(format!(
+                    "makes parcels that drag the fluid along at {} times their own slip, so where they are dilute they sink as clusters do; lower it, or raise `domain.cell_size`",
+                    short(induced / speed)
+                ));
+            }
+        }
+    }
+
     fn fixed_grains(&self, fluid: &Fluid) {
         let groups = self.case.particles.iter().zip(self.root.get("particles").items());
         for (group, item) in groups.filter(|(group, _)| group.fixed) {
             let speed = self.expected.imposed_speed.value;
-            let reynolds = speed * group.largest_diameter / fluid.kinematic_viscosity();
+            let reynolds =
+                speed * group.largest_diameter / group.parcel / fluid.kinematic_viscosity();
             if reynolds > SLACK * HIGHEST_PARTICLE_REYNOLDS {
                 warn_of_reynolds(&item, reynolds);
             }

@@ -5,9 +5,9 @@ use std::fmt;
 use case::schema::{Case, Group, InitialFlow, norm};
 use case::short;
 
-use crate::SoundDamping;
 use crate::estimates::{Expectation, Grain, volume_by};
 use crate::limits;
+use crate::{SoundDamping, Stillness};
 
 const MEMORY_PER_PARTICLE: f64 = 1100.0;
 const MEMORY_PER_CELL: f64 = 400.0;
@@ -50,6 +50,8 @@ pub struct Scales {
     pub sound_damping: Option<SoundDamping>,
     /// The shortest collision, s.
     pub contact_duration: Option<f64>,
+    /// What tells a grain at rest from one in motion; `None` if none may rest.
+    pub stillness: Option<Stillness>,
     /// Those at the start, and those fed by the end as far as they fit.
     pub particles: u64,
     /// Over all ranks.
@@ -73,10 +75,7 @@ impl Scales {
             .iter()
             .filter(|group| volume(group) > 0.0)
             .max_by(|a, b| volume(a).total_cmp(&volume(b)));
-        let grain = main.map(|group| Grain {
-            diameter: group.diameter.median_by_mass(),
-            density: group.density,
-        });
+        let grain = main.map(|group| Grain::of(group, group.diameter.median_by_mass()));
         let gravity = norm(case.domain.gravity);
         let sinking = fluid
             .zip(grain)
@@ -95,7 +94,7 @@ impl Scales {
             let has_floor =
                 (0..3).any(|axis| case.domain.gravity[axis] != 0.0 && !case.periodic()[axis]);
             has_floor.then(|| {
-                stress / ((grain.density - fluid.density).abs() * gravity * grain.diameter)
+                stress / ((grain.density - fluid.density).abs() * gravity * grain.real_diameter())
             })
         });
         let speed = expected.fluid_speed.value;
@@ -126,11 +125,13 @@ impl Scales {
             shields,
             mach: mach(case, speed),
             relaxation_time: fluid.zip(case.domain.cell_size).map(|(fluid, cell)| {
-                0.5 + 3.0 * fluid.kinematic_viscosity() * time.lattice_step() / (cell * cell)
+                0.5 + 3.0 * fluid.viscosity / case.lattice_density() * time.lattice_step()
+                    / (cell * cell)
             }),
             drag_number: expected.drag.map(|drag| drag.fluid_rate * time.step),
             sound_damping: SoundDamping::of(case, expected, time.lattice_steps.into()),
             contact_duration: limits::shortest_contact(case, expected),
+            stillness: Stillness::of(case, expected),
             particles: particles as u64,
             memory_bytes: MEMORY_PER_PARTICLE * particles + MEMORY_PER_CELL * cells,
             output_bytes: snapshots

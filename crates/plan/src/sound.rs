@@ -3,17 +3,17 @@
 //! Real water is as good as incompressible. The lattice comes the nearer to that, the more updates
 //! it takes in a step.
 
-use case::schema::{Case, Equations, norm};
+use case::schema::{Case, norm};
 use case::short;
 
 use crate::choice::round_up;
-use crate::estimates::{Expectation, Grain};
+use crate::estimates::{Expectation, GAS, Grain};
 use crate::limits::{self, Limit, least, limit};
 
 /// U/c, for the speed c of slow sound.
 const MACH: f64 = 0.25;
-/// ΔP/(ρ·c²).
-const COMPRESSION: f64 = 0.01;
+/// ΔP/(ρ·c²), and that with `time.multirate` in a gas, whose own is of this size.
+const COMPRESSION: [f64; 2] = [0.01, 0.03];
 /// The time in which pressure seeps through a bed, over that in which the flow changes.
 const SEEPAGE: f64 = 0.01;
 /// The time in which sound crosses the domain, over that in which an inflow changes.
@@ -39,11 +39,13 @@ pub struct SoundDamping {
 impl SoundDamping {
     /// `None` where none is needed.
     pub(crate) fn of(case: &Case, expected: &Expectation, updates: f64) -> Option<Self> {
-        let fluid = case.fluid.as_ref().filter(|_| case.model.equations == Equations::Vans)?;
+        if !case.is_vans() {
+            return None;
+        }
         // An odd number of updates makes the lattice follow the particles late, which feeds it too.
         let is_late = updates > 1.0 && updates % 2.0 == 1.0;
-        let least_density = if is_late { 1.5 } else { 0.9 } * fluid.density;
-        let is_light = |grain: &Grain| grain.density < least_density;
+        let least_density = if is_late { 1.5 } else { 0.9 } * case.lattice_density();
+        let is_light = |grain: &Grain| grain.inertial_density(case) < least_density;
         // The store relaxes in about a third of a step. Light particles, which the pressure throws
         // about, need a larger one.
         if case.particles.is_empty() {
@@ -115,9 +117,15 @@ fn wishes(
         update_for((speed / MACH).powi(2)),
         format!("the Mach number: slow sound at four times {} m/s", short(speed)),
     );
+    let is_gas = expected.grains.iter().all(|grain| grain.density > GAS * fluid.density);
+    let share = COMPRESSION[usize::from(case.time.multirate && expected.moves && is_gas)];
     let compression = limit(
-        update_for(expected.pressure / (COMPRESSION * fluid.density)),
-        format!("pressure: {} Pa compress the lattice fluid by 1%", short(expected.pressure)),
+        update_for(expected.pressure / (share * case.lattice_density())),
+        format!(
+            "pressure: {} Pa compress the lattice fluid by {}%",
+            short(expected.pressure),
+            100.0 * share
+        ),
     );
 
     let mut change = expected.inflow_change;
@@ -141,7 +149,7 @@ fn wishes(
         (0..3).map(|a| case.domain.size[a] * case.domain.gravity[a].abs()).sum::<f64>() / gravity;
     let loading = expected.suspended_weight / (fluid.density * gravity * height);
     let start_up = |grain: &Grain| {
-        let response = grain.response_time(fluid, case.model.added_mass);
+        let response = grain.response_time(case, fluid);
         (0.25 * response).max(0.02 * grain.diameter / grain.terminal_speed(fluid, gravity))
     };
     let crossing = expected.grains.iter().map(start_up).fold(f64::INFINITY, f64::min);

@@ -6,7 +6,7 @@ use case::{Item, MOST_SUBSTEPS, Source, short};
 use crate::choice::{Choice, check_scale, round_down, round_up, warn_beyond};
 use crate::estimates::Expectation;
 use crate::limits::{self, Limit, SLACK, least};
-use crate::{duration, scales, sound};
+use crate::{Stillness, duration, scales, sound};
 
 /// Substeps in a step without a fluid.
 const DRY_SUBSTEPS: f64 = 50.0;
@@ -17,6 +17,10 @@ const FEWEST_SUBSTEPS_IN_CONTACT: f64 = 4.0;
 /// A chosen step is no longer than so many of the longest updates of the lattice.
 const MOST_UPDATES: f64 = 1000.0;
 const HIGHEST_MACH: f64 = 0.5;
+
+/// A count is as good as whole within this.
+const WHOLE: f64 = 0.125;
+const FEWEST_FITTED: f64 = 3.0;
 
 /// A count that the program would choose.
 struct Proposal {
@@ -47,14 +51,23 @@ pub(crate) fn choose(case: &mut Case, expected: &Expectation, source: &Source) {
         .zip(substeps.fixed())
         .map(|(step, substeps)| step / (least_subcycles * substeps));
     duration::choose(case, expected, fixed_substep, source);
-    let substep_limits = limits::on_substep(case, expected);
+    let common_duration = limits::common_duration(case, expected);
+    let may_fit = step.fixed().is_none() && (case.fluid.is_none() || substeps.fixed().is_none());
+    let is_whole = common_duration.is_some_and(|duration| {
+        let count = fixed_substep.map(|substep| duration / substep);
+        may_fit || count.is_some_and(|count| (count - count.round()).abs() < WHOLE)
+    });
+    let mut substep_limits = limits::on_substep(case, expected, is_whole);
+    let fitted = common_duration
+        .filter(|_| may_fit)
+        .and_then(|duration| fit_substep(duration, &mut substep_limits));
 
     let mut step_limits = limits::on_step(case, expected);
     if let Some(seconds) = step.fixed() {
         warn_beyond(seconds, &step_limits, &step.item);
     }
     let update_limits = limits::on_update(case, expected);
-    let has_own_clock = case.model.equations == Equations::Vans && case.fluid.is_some();
+    let has_own_clock = case.is_vans();
     let most_updates = match updates.fixed() {
         _ if !has_own_clock || step_limits.is_empty() => 1.0,
         fixed => fixed.unwrap_or(MOST_UPDATES),
@@ -69,7 +82,19 @@ pub(crate) fn choose(case: &mut Case, expected: &Expectation, source: &Source) {
     }
     let idle = Limit { value: 1.0, reason: "nothing moves".into() };
     let limit = least(&step_limits).unwrap_or(&idle);
-    case.time.step = step.seconds(round_down(limit.value), &limit.reason);
+    let mut seconds = limit.value;
+    let mut planned_substeps = planned_substeps;
+    if let (Some(substep), None) = (fitted, planned_substeps) {
+        let most = (limit.value / (least_subcycles * substep)).floor();
+        let count = in_equal_periods(case, expected, most, f64::floor);
+        // A step of a few substeps would lose more than it gains.
+        if count >= FEWEST_FITTED {
+            (seconds, planned_substeps) = (least_subcycles * count * substep, Some(count));
+        } else {
+            substep_limits = limits::on_substep(case, expected, false);
+        }
+    }
+    case.time.step = step.seconds(round_down(seconds), &limit.reason);
 
     if has_own_clock {
         let substep = least(&substep_limits).map(|limit| limit.value);
@@ -87,10 +112,27 @@ pub(crate) fn choose(case: &mut Case, expected: &Expectation, source: &Source) {
     if let Some(planned) = planned_substeps.filter(|_| step.fixed().is_none() && expected.moves) {
         proposal.count = planned;
     }
+    if planned_substeps.is_none() {
+        proposal.count = in_equal_periods(case, expected, proposal.count, round_up);
+    }
     case.time.substeps = proposal.settle(&substeps);
 
     check_substep(case, expected, &substeps.item, &substep_limits);
     check_step(case, expected, &step.item);
+}
+
+/// Shortens the least of `limits` until a collision lasts a whole number of substeps, and returns it.
+fn fit_substep(duration: f64, limits: &mut Vec<Limit>) -> Option<f64> {
+    let mut limit = least(limits)?.clone();
+    limit.value = duration / round_up(duration / limit.value);
+    limits.insert(0, limit);
+    Some(limits[0].value)
+}
+
+/// A count of substeps near `count` that resting grains can take in periods of equal length.
+fn in_equal_periods(case: &Case, expected: &Expectation, count: f64, round: fn(f64) -> f64) -> f64 {
+    let periods = round_up(count / f64::from(Stillness::LONGEST_PERIOD)).max(1.0);
+    Stillness::of(case, expected).map_or(count, |_| periods * round(count / periods))
 }
 
 fn propose_updates(case: &Case, expected: &Expectation, substep: Option<f64>) -> Proposal {

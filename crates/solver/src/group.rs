@@ -14,7 +14,7 @@ pub(crate) fn member(case: &Case, group_index: usize, number: u64, id: u64) -> P
         position: DVec3::ZERO,
         velocity: moving(group.velocity),
         angular_velocity: moving(group.angular_velocity),
-        diameter: group.diameter.quantile(evenly_spread(group.seed, number)),
+        diameter: group.quantile(evenly_spread(group.seed, number)),
         traits: Traits {
             id,
             group: group_index as u32,

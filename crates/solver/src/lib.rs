@@ -20,8 +20,8 @@ mod tracks;
 mod warning;
 
 pub use block::Block;
-pub use error::InputError;
-pub use packing::ParticleReader;
+pub use error::{InputError, StartError};
+pub use packing::{Overseer, ParticleReader};
 pub use partition::Partition;
 pub use setup::particles::surfaces;
 pub use setup::{CustomClosures, Problem};

@@ -3,6 +3,7 @@
 mod relax;
 mod scatter;
 mod settle;
+mod spread;
 
 use std::cell::RefCell;
 use std::path::Path;
@@ -19,10 +20,23 @@ use crate::group::member;
 use crate::partition::Partition;
 use crate::setup::Problem;
 use crate::swarm::Swarm;
-use crate::{InputError, Warning};
+use crate::{InputError, StartError, Warning};
 
 /// Streams the particles of a file, or says what is wrong with it.
 pub type ParticleReader = dyn Fn(&Path, &mut dyn FnMut(ParticleRecord)) -> Result<(), String>;
+
+/// Hears how far a packing has come, and may stop it.
+pub trait Overseer {
+    /// Takes a few words on the progress, and tells whether to go on.
+    fn goes_on(&self, progress: std::fmt::Arguments<'_>) -> bool;
+}
+
+/// Nobody watches.
+impl Overseer for () {
+    fn goes_on(&self, _: std::fmt::Arguments<'_>) -> bool {
+        true
+    }
+}
 
 /// The particles of each of this rank's blocks.
 type Population = Vec<Vec<Particle>>;
@@ -34,9 +48,17 @@ struct Site<'a> {
     problem: &'a Problem,
     partition: &'a Partition,
     warnings: &'a RefCell<Vec<Warning>>,
+    overseer: &'a dyn Overseer,
 }
 
 impl Site<'_> {
+    /// Collective.
+    fn report(&self, progress: std::fmt::Arguments<'_>) -> Result<(), StartError> {
+        let mut stops = [u64::from(!self.overseer.goes_on(progress))];
+        self.world.sum(&mut stops);
+        if stops[0] > 0 { Err(StartError::Interrupted) } else { Ok(()) }
+    }
+
     fn warn(&self, topic: &str, text: String) {
         self.warnings.borrow_mut().push(Warning { topic: topic.into(), text });
     }
@@ -103,10 +125,11 @@ pub(crate) fn populate(
     problem: &Problem,
     partition: &Partition,
     read: &ParticleReader,
+    overseer: &dyn Overseer,
     blocks: &mut [Grains],
-) -> Result<Vec<Warning>, InputError> {
+) -> Result<Vec<Warning>, StartError> {
     let warnings = RefCell::default();
-    let site = Site { world, problem, partition, warnings: &warnings };
+    let site = Site { world, problem, partition, warnings: &warnings, overseer };
     // Loose groups are fitted in last, around a bed that has already settled.
     let has_bed = problem.case.particles.iter().any(|group| group.packing == Packing::Settled);
     let (mut first, mut loose): (Population, Population) =
@@ -123,7 +146,7 @@ pub(crate) fn populate(
 
     first = relax::relax(site, first, |group| is_scattered(group) && !waits(group))?;
     if has_bed {
-        first = settle::settle(site, first);
+        first = settle::settle(site, first)?;
         first.iter_mut().zip(loose).for_each(|(particles, loose)| particles.extend(loose));
         first = relax::relax(site, first, waits)?;
     }

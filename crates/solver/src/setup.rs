@@ -50,7 +50,7 @@ pub struct Problem {
 }
 
 /// The properties that a case needs. Each feature adds its own here, if it is on.
-fn particle_properties(case: &Case) -> Vec<Property> {
+fn particle_properties(case: &Case, physics: &Physics) -> Vec<Property> {
     let mut properties = Vec::new();
     if case.fluid.is_some() {
         properties.extend(coupling::particle_properties(match case.model.equations {
@@ -60,6 +60,9 @@ fn particle_properties(case: &Case) -> Vec<Property> {
     }
     if lubrication::fades_in_crowds(case) {
         properties.push(dem_core::ISOLATION);
+    }
+    if physics.rest.is_some() {
+        properties.extend(dem_core::Rest::PROPERTIES);
     }
     properties
 }
@@ -74,7 +77,7 @@ impl Problem {
         let isa = Isa::from_env().map_err(|error| InputError(error.to_string()))?;
         let physics = Arc::new(particles::physics(&case, &scales, &solids, isa));
         let feeders = Feeder::all(&case, &physics)?;
-        let properties = particle_properties(&case);
+        let properties = particle_properties(&case, &physics);
         Ok(Self { case, scales, warnings, solids, physics, feeders, properties, closures })
     }
 

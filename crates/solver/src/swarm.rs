@@ -1,6 +1,6 @@
 //! Substeps of all of a rank's particles, with the messages that they need.
 
-use dem_core::Grains;
+use dem_core::{Due, Grains};
 use parallel::{Exchange, Phase};
 
 /// Below this many particles a rank's blocks take turns on one thread.
@@ -20,7 +20,7 @@ impl Swarm {
     }
 
     /// Advances every particle by one substep, in one round of messages, or two when some migrate.
-    pub fn substep<B: AsMut<Grains> + Send>(&mut self, blocks: &mut [B], with_slow: bool) {
+    pub fn substep<B: AsMut<Grains> + Send>(&mut self, blocks: &mut [B], due: Due) {
         let threaded = worth_threads(blocks);
         self.migrate_if_due(blocks);
         self.clock += 1;
@@ -32,10 +32,10 @@ impl Swarm {
             threaded,
             blocks,
             |block, _, outboxes| block.as_mut().send_ghosts(outboxes),
-            |block| block.as_mut().advance_interior(with_slow),
+            |block| block.as_mut().advance_interior(due),
             |block, _, inboxes| {
                 block.as_mut().receive_ghosts(inboxes);
-                block.as_mut().advance_border(with_slow);
+                block.as_mut().advance_border(due);
             },
         );
     }

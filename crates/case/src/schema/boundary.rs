@@ -87,6 +87,13 @@ pub enum FaceKind {
     },
 }
 
+impl FaceKind {
+    /// Whether fluid passes through it, into the domain or out.
+    pub fn is_open(&self) -> bool {
+        matches!(self, Self::Inflow(_) | Self::Outflow { .. })
+    }
+}
+
 /// An imposed superficial velocity on a face or on part of it.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[non_exhaustive]

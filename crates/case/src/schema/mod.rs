@@ -116,6 +116,36 @@ impl Case {
         [0, 1, 2].map(|axis| self.boundary[2 * axis].kind == FaceKind::Periodic)
     }
 
+    /// Whether any face is an outflow.
+    pub fn has_outflow(&self) -> bool {
+        self.boundary.iter().any(|face| matches!(face.kind, FaceKind::Outflow { .. }))
+    }
+
+    /// Whether the case has a fluid, under the volume-averaged equations.
+    pub fn is_vans(&self) -> bool {
+        self.fluid.is_some() && self.model.equations == Equations::Vans
+    }
+
+    /// The density that the fluid's inertia has; zero in a dry run.
+    pub fn lattice_density(&self) -> f64 {
+        self.fluid.as_ref().map_or(0.0, |fluid| fluid.density * self.time.fluid_inertia)
+    }
+
+    /// The added mass per volume that is part of a particle's inertia.
+    pub fn added_density(&self) -> f64 {
+        if self.is_vans() { self.model.added_mass * self.lattice_density() } else { 0.0 }
+    }
+
+    /// The least that a particle's density times the square of its diameter is in its inertia.
+    pub fn least_inertia(&self) -> f64 {
+        self.fluid.as_ref().map_or(0.0, |fluid| 18.0 * fluid.viscosity * self.time.response_time)
+    }
+
+    /// Whether any particle stands for more than one grain.
+    pub fn has_parcels(&self) -> bool {
+        self.particles.iter().any(|group| group.parcel > 1.0)
+    }
+
     /// Particles at time zero. Fed particles are not counted.
     pub fn particle_count(&self) -> u64 {
         self.particles.iter().fold(0, |sum, group| sum.saturating_add(group.count))

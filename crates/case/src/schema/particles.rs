@@ -29,11 +29,13 @@ pub struct Group {
     /// Where the particles come from.
     #[serde(flatten)]
     pub placement: Placement,
-    /// The number of particles in the region.
-    ///
-    /// Under any placement, those at time zero; zero for a feed.
+    /// The number of grains in the region.
+    #[serde(rename = "count")]
     #[schemars(transform = key().at_most(MOST).optional().one_of(PLACEMENTS))]
-    pub count: u64,
+    pub(crate) stated_count: u64,
+    /// Each particle is so many diameters wide, and stands for the cube of that in grains.
+    #[schemars(transform = key().at_least(1).at_most(1000).default(1))]
+    pub parcel: f64,
     /// What is filled or fed; by default the domain.
     ///
     /// For positions and files, the domain.
@@ -65,6 +67,10 @@ pub struct Group {
     /// An index into the case's materials.
     #[schemars(transform = key().material())]
     pub material: usize,
+    /// The particles at time zero, under any placement. It counts parcels, and the next three
+    /// are of their size.
+    #[serde(skip)]
+    pub count: u64,
     /// m.
     #[serde(skip)]
     pub smallest_diameter: f64,
@@ -77,6 +83,11 @@ pub struct Group {
 }
 
 impl Group {
+    /// The diameter of the particle below which the share `u` lies, by number, m.
+    pub fn quantile(&self, u: f64) -> f64 {
+        self.parcel * self.diameter.quantile(u)
+    }
+
     /// The diameter of a particle of the mean volume, m.
     pub fn mean_diameter(&self) -> f64 {
         libm::cbrt(self.mean_volume / sphere_volume(1.0))

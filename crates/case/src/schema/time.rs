@@ -31,9 +31,18 @@ pub struct Time {
     /// Substeps in each subcycle.
     #[schemars(transform = key().at_least(1).at_most(MOST_SUBSTEPS).chosen())]
     pub substeps: u32,
-    /// Evaluate slow forces less often. On, except in "gns".
+    /// Spend less work on what is slow, at a small error. On, except in "gns".
     #[schemars(transform = key().optional())]
     pub multirate: bool,
+    /// With multirate, grains at rest take fewer substeps.
+    #[schemars(transform = key().default(true).formerly(false).kept_at_resume())]
+    pub rest: bool,
+    /// The least response time of a grain, s; one that responds sooner gets more inertia. Only "vans".
+    #[schemars(transform = key().at_least(0).chosen().needs(Need::Vans).tolerated().formerly(0))]
+    pub response_time: f64,
+    /// Multiplies the fluid's inertia, but not its weight or drag. Only "vans".
+    #[schemars(transform = key().at_least(1).chosen().needs(Need::Vans).tolerated().formerly(1))]
+    pub fluid_inertia: f64,
     /// Pause with a checkpoint after so long.
     #[schemars(transform = key().above(0).free_at_resume())]
     pub wall_clock_minutes: Option<f64>,

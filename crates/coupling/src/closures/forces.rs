@@ -20,7 +20,7 @@ impl Coupling {
     pub(crate) fn external_force<L: Lanes>(&self, lanes: L, grain: &Grain<L>) -> Triple<L> {
         let gravity = Triple::splat(lanes, self.gravity.into());
         let body_force = Triple::splat(lanes, self.body_force.into());
-        gravity.mul_add(grain.density - self.units.density, body_force) * grain.volume
+        gravity.mul_add(grain.density - self.density, body_force) * grain.volume
     }
 
     /// The mass of fluid that moves with the particle.
@@ -38,9 +38,9 @@ impl Coupling {
         solid_fraction: Vector<L>,
         size: Option<Vector<L>>,
     ) -> Vector<L> {
-        let per_speed = self.units.density / self.viscosity * grain.diameter;
+        let per_speed = self.density / self.viscosity * grain.diameter;
         let reynolds = (1.0 - solid_fraction) * per_speed * slip.length();
-        let stokes = 3.0 * PI * self.viscosity * grain.diameter;
+        let stokes = grain.in_all(3.0 * PI * self.viscosity * grain.diameter);
         stokes * self.drag.factors_in_mixture(reynolds, solid_fraction, size)
     }
 
@@ -51,7 +51,8 @@ impl Coupling {
         slip: Triple<L>,
         vorticity: Triple<L>,
     ) -> Triple<L> {
-        self.lift.force(slip, vorticity, grain.diameter, self.units.density, self.viscosity)
+        let lift = self.lift.force(slip, vorticity, grain.diameter, self.density, self.viscosity);
+        lift * grain.in_all(grain.diameter.constant(1.0))
     }
 
     /// Torque per angular velocity against the fluid's: Kirchhoff's πμd³, and beyond a Reynolds
@@ -63,10 +64,15 @@ impl Coupling {
         relative_spin: Triple<L>,
     ) -> Vector<L> {
         let square = grain.diameter * grain.diameter;
-        let reynolds = self.units.density / self.viscosity * square * relative_spin.length();
-        self.viscosity
+        let reynolds = self.density / self.viscosity * square * relative_spin.length();
+        let one = self.viscosity
             * square
             * grain.diameter
-            * ((12.9 * reynolds.sqrt() + 128.4) * (1.0 / 64.0)).max(PI)
+            * ((12.9 * reynolds.sqrt() + 128.4) * (1.0 / 64.0)).max(PI);
+        // A parcel's spin dies away as fast as a grain's.
+        match grain.parcel {
+            Some(parcel) => grain.in_all(one) * (parcel * parcel),
+            None => one,
+        }
     }
 }

@@ -5,7 +5,7 @@ use lanes::{Kernel, Lanes, MAX_WIDTH, Row, Triple, Vector, prefetch};
 use crate::contact::coefficients::Coefficients;
 use crate::contact::law::{Contact, NormalForce, TrialForce};
 use crate::neighbours::pair_geometry::PairGeometry;
-use crate::neighbours::pair_list::{NO_PAIR, Pair};
+use crate::neighbours::pair_list::{NO_PAIR, Pair, Taken};
 use crate::store::bodies::{BATCH, Bodies, Load, add_forces, add_loads, force_rounder, held};
 use crate::store::springs::{SlotSprings, Stretch};
 use crate::{ContactModel, DeepOverlap, Overlapped, Physics, Tally};
@@ -22,12 +22,20 @@ const LOOKAHEAD: usize = 96;
 /// Adds the contacts among `pairs` to `loads`, and advances their springs.
 pub(crate) struct Contacts<'a> {
     pub physics: &'a Physics,
-    pub pairs: &'a [Pair],
+    pub pairs: Taken<'a>,
+    /// The substeps that this one stands for: the period for resting pairs, and else one.
+    pub pace: f64,
     pub springs: &'a mut SlotSprings,
     pub clock: f64,
     pub bodies: Bodies<'a>,
     pub loads: &'a mut [Load],
     pub tally: &'a mut Tally,
+}
+
+/// How far particles have been asked for, and how far they may be.
+struct Ahead<'a> {
+    fetched: &'a mut usize,
+    limit: usize,
 }
 
 /// What is loaded from the two particles of each pair.
@@ -89,7 +97,7 @@ impl Kernel for Contacts<'_> {
         let mut batch = [Stages::blank(lanes); BATCH];
 
         let (mut slots, mut pairs) = ([0_u32; ROOM], [NO_PAIR; ROOM]);
-        let mut listed = self.pairs.chunks(SIEVE);
+        let mut listed = self.pairs.pairs.chunks(SIEVE);
         let mut slot = 0;
         let mut count = 0;
         let mut fetched = LOOKAHEAD;
@@ -99,7 +107,7 @@ impl Kernel for Contacts<'_> {
                 let mut touching = self.sieve(lanes, slot, candidates, &mut fetched);
                 while touching != 0 {
                     let at = touching.trailing_zeros() as usize;
-                    (slots[count], pairs[count]) = ((slot + at) as u32, candidates[at]);
+                    (slots[count], pairs[count]) = (self.pairs.slot(slot + at), candidates[at]);
                     count += 1;
                     touching &= touching - 1;
                 }
@@ -110,10 +118,12 @@ impl Kernel for Contacts<'_> {
             }
             let taken = count.next_multiple_of(L::WIDTH).min(BATCH * L::WIDTH);
             for padding in count..taken {
-                (slots[padding], pairs[padding]) = (self.pairs.len() as u32 - 1, NO_PAIR);
+                (slots[padding], pairs[padding]) =
+                    (self.pairs.slot(self.pairs.pairs.len() - 1), NO_PAIR);
             }
             let batch = &mut batch[..taken / L::WIDTH];
-            self.evaluate(lanes, &uniform, batch, &slots[..taken], &pairs[..taken], &mut fetched);
+            let ahead = Ahead { fetched: &mut fetched, limit: slot + 5 * LOOKAHEAD };
+            self.evaluate(lanes, &uniform, batch, &slots[..taken], &pairs[..taken], ahead);
             slots.copy_within(taken..taken + SIEVE, 0);
             pairs.copy_within(taken..taken + SIEVE, 0);
             count = count.saturating_sub(taken);
@@ -128,16 +138,17 @@ impl Contacts<'_> {
     fn fetch_ahead<L: Lanes>(&self, fetched: &mut usize, limit: usize) {
         let Bodies { motion, spin, .. } = self.bodies;
         let slot = *fetched;
-        if let Some(pairs) = self.pairs.get(slot..slot + L::WIDTH).filter(|_| slot < limit) {
+        if let Some(pairs) = self.pairs.pairs.get(slot..slot + L::WIDTH).filter(|_| slot < limit) {
             *fetched += L::WIDTH;
-            prefetch(self.pairs, slot + LOOKAHEAD);
+            prefetch(self.pairs.pairs, slot + LOOKAHEAD);
             for &[first, second] in pairs {
                 prefetch(motion, first as usize);
                 prefetch(motion, second as usize);
                 prefetch(spin, second as usize);
             }
-            for lane in (0..L::WIDTH).step_by(2) {
-                prefetch(&self.springs.shear, slot + lane);
+            let spring = self.pairs.slot(slot) as usize;
+            for line in 0..L::WIDTH / 2 {
+                prefetch(&self.springs.shear, spring + 2 * line);
             }
         }
     }
@@ -191,9 +202,9 @@ impl Contacts<'_> {
         batch: &mut [Stages<L>],
         slots: &[u32],
         pairs: &[Pair],
-        fetched: &mut usize,
+        Ahead { fetched, limit: fetch_limit }: Ahead<'_>,
     ) {
-        let fetch_limit = slots[0] as usize + 6 * LOOKAHEAD;
+        let (pace, since) = (self.pace, self.clock + 1.0 - self.pace);
         let model = &self.physics.contact;
         let force_range = self.physics.force_range();
         let vectors = || slots.chunks_exact(L::WIDTH).zip(pairs.chunks_exact(L::WIDTH));
@@ -201,7 +212,7 @@ impl Contacts<'_> {
             stages.loaded = self.load(lanes, pairs);
         }
         for stages in batch.iter_mut() {
-            stages.contact = stages.loaded.contact(model);
+            stages.contact = stages.loaded.contact(model, pace);
             stages.rounder = force_rounder(stages.loaded.geometry.radii_sum, force_range);
         }
         for (stages, (_, pairs)) in batch.iter_mut().zip(vectors()) {
@@ -212,7 +223,7 @@ impl Contacts<'_> {
         }
         for (stages, (slots, pairs)) in batch.iter_mut().zip(vectors()) {
             let stretch = match model.remembers_shear() {
-                true => recall(lanes, &self.springs.shear, slots, self.clock),
+                true => recall(lanes, &self.springs.shear, slots, since),
                 false => Triple::splat(lanes, [0.0; 3]),
             };
             let coefficients = self.coefficients(lanes, uniform, pairs);
@@ -228,8 +239,12 @@ impl Contacts<'_> {
                 stages;
             let coefficients = self.coefficients(lanes, uniform, pairs);
             let load = model.load(contact, &coefficients, normal, trial.force * coulomb_factor);
-            let torque_per_radius = load.torque_per_radius.rounded(rounder);
-            add_loads(self.loads, pairs, load.force.rounded(rounder), [torque_per_radius; 2]);
+            let (mut force, mut twisting) =
+                (load.force.rounded(rounder), load.torque_per_radius.rounded(rounder));
+            if pace > 1.0 {
+                (force, twisting) = (force * pace, twisting * pace);
+            }
+            add_loads(self.loads, pairs, force, [twisting; 2]);
             if model.remembers_shear() {
                 let stretch = trial.stretch_left(contact, coulomb_factor);
                 remember(&mut self.springs.shear, slots, stretch, self.clock);
@@ -238,10 +253,10 @@ impl Contacts<'_> {
         if model.bonds() {
             for (stages, (slots, pairs)) in batch.iter().zip(vectors()) {
                 let cohesion = self.coefficients(lanes, uniform, pairs).cohesion;
-                let age = recall(lanes, &self.springs.age, slots, self.clock);
+                let age = recall(lanes, &self.springs.age, slots, since);
                 let bond = model.bond(&stages.contact, &cohesion, &stages.normal, age);
                 remember(&mut self.springs.age, slots, bond.age, self.clock);
-                add_forces(self.loads, pairs, bond.force.rounded(stages.rounder));
+                add_forces(self.loads, pairs, bond.force.rounded(stages.rounder) * pace);
             }
         }
         if model.rolls {
@@ -283,12 +298,12 @@ impl Contacts<'_> {
         let Bodies { motion, spin, .. } = self.bodies;
         let relative_spin = Triple::gather(lanes, |lane| &spin[pairs[lane][0] as usize]).0
             - Triple::gather(lanes, |lane| &spin[pairs[lane][1] as usize]).0;
-        let stretch = recall(lanes, &self.springs.roll, slots, self.clock);
+        let stretch = recall(lanes, &self.springs.roll, slots, self.clock + 1.0 - self.pace);
         let rolling = self.physics.contact.rolling_friction(
             &stages.contact,
             coefficients,
             &stages.normal,
-            relative_spin,
+            relative_spin * self.pace,
             stretch,
         );
         remember(&mut self.springs.roll, slots, rolling.stretch, self.clock);
@@ -296,7 +311,7 @@ impl Contacts<'_> {
         for side in 0..2 {
             let (_, radius) =
                 Triple::gather(lanes, |lane| &motion[pairs[lane][side] as usize].position);
-            torques[side] = (torques[side] * (1.0 / radius)).rounded(stages.rounder);
+            torques[side] = (torques[side] * (1.0 / radius)).rounded(stages.rounder) * self.pace;
         }
         add_loads(self.loads, pairs, Triple::splat(lanes, [0.0; 3]), torques);
     }
@@ -342,14 +357,18 @@ impl Contacts<'_> {
 
 impl<L: Lanes> Loaded<L> {
     #[inline(always)]
-    fn contact(&self, model: &ContactModel) -> Contact<L> {
-        let &Self { ref geometry, distance, rim_spin } = self;
+    fn contact(&self, model: &ContactModel, pace: f64) -> Contact<L> {
+        let &Self { ref geometry, distance, mut rim_spin } = self;
+        let mut velocity = geometry.velocity;
+        if pace > 1.0 {
+            (velocity, rim_spin) = (velocity * pace, rim_spin * pace);
+        }
         // One division serves for two.
         let inverse = 1.0 / (distance * geometry.inverse_reduced_mass);
         let inverse_distance = inverse * geometry.inverse_reduced_mass;
         let normal = geometry.separation * inverse_distance;
         let midway_normal = match model.looks_back() {
-            true => geometry.velocity.mul_add(inverse_distance * (0.5 * model.substep), normal),
+            true => velocity.mul_add(inverse_distance * (0.5 * model.substep), normal),
             false => normal,
         };
         Contact {
@@ -357,7 +376,7 @@ impl<L: Lanes> Loaded<L> {
             touching: distance.gt(0.0),
             normal,
             overlap: geometry.radii_sum - distance,
-            relative_velocity: geometry.velocity + rim_spin.cross(midway_normal),
+            relative_velocity: velocity + rim_spin.cross(midway_normal),
             reduced_radius: match model.needs_reduced_radius() {
                 true => geometry.radii_product() / geometry.radii_sum,
                 false => distance.constant(0.0),
@@ -367,7 +386,7 @@ impl<L: Lanes> Loaded<L> {
     }
 }
 
-/// The stretch that the last substep left in each slot, if any.
+/// The stretch in each slot that has been good since `clock`, if any.
 #[inline(always)]
 fn recall<L: Lanes>(lanes: L, springs: &[Stretch], slots: &[u32], clock: f64) -> Triple<L> {
     let (stretch, date) = Triple::gather(lanes, |lane| &springs[slots[lane] as usize].0);

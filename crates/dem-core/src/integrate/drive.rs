@@ -107,8 +107,19 @@ fn mean_decay(span: f64) -> f64 {
     series / (1.0 + span * series)
 }
 
+/// Out of line, so that no loop waits for its root and its division unless it needs them.
+#[cold]
+#[inline(never)]
+fn share_within(limit: f64, speed_squared: f64) -> f64 {
+    limit / speed_squared.sqrt()
+}
+
 /// One semi-implicit Euler step under the drives and the loads, which it clears.
-pub(crate) struct Integration<'a>(pub &'a mut Grains);
+pub(crate) struct Integration<'a> {
+    pub grains: &'a mut Grains,
+    /// Whether it is of the still particles, for a whole period, and not of the others.
+    pub of_still: bool,
+}
 
 impl Kernel for Integration<'_> {
     type Output = Travel;
@@ -117,7 +128,7 @@ impl Kernel for Integration<'_> {
 
     #[inline(always)]
     fn run<L: Lanes>(self, lanes: L) -> Travel {
-        let Self(grains) = self;
+        let Self { grains, of_still } = self;
         let count = grains.len();
         let physics = &*grains.physics;
         let (motion, spin) = (&mut grains.state.motion[..count], &mut grains.state.spin[..count]);
@@ -126,6 +137,11 @@ impl Kernel for Integration<'_> {
         let loads = &mut grains.scratch.loads[..count];
         let references = &grains.scratch.skin.references[..count];
         let has_drag = grains.scratch.has_drag;
+        let roll = &grains.scratch.roll;
+        let chosen = roll.any_rests().then_some(if of_still { &roll.still } else { &roll.awake });
+        let slow_loads = physics.holds_film_torque().then_some(&grains.scratch.slow_loads);
+        let period = physics.rest.filter(|_| of_still).map_or(1.0, |rest| f64::from(rest.period));
+        let (pace, per_pace) = (Row::splat(lanes, period), Row::splat(lanes, 1.0 / period));
         let speed_limit = physics.speed_limit;
         let substep = physics.substep();
         let longest_stride = physics.max_stride() * physics.max_stride();
@@ -133,30 +149,39 @@ impl Kernel for Integration<'_> {
         let spatial = Row::of(lanes, &[1.0, 1.0, 1.0, 0.0]);
         let fourth = Row::of(lanes, &[0.0, 0.0, 0.0, 1.0]);
         let time = spatial * Row::splat(lanes, substep);
+        let (gain, time, spin_time) = (spatial * per_pace, time * pace, time * per_pace);
+        let seen_for = spatial * pace;
         let rounder = Row::splat(lanes, physics.space.rounder);
 
         let mut farthest = 0.0;
         let mut is_beyond_skin = false;
-        for index in 0..count {
+        for place in 0..chosen.map_or(count, Vec::len) {
+            let index = chosen.map_or(place, |indices| indices[place] as usize);
             prefetch(motion, index + LOOKAHEAD);
             prefetch(drives, index + LOOKAHEAD);
             prefetch(loads, index + LOOKAHEAD);
             prefetch(spin, index + LOOKAHEAD);
             prefetch(references, index + LOOKAHEAD);
             let (motion, spin, drive) = (&mut motion[index], &mut spin[index], &drives[index]);
-            let (force, twisting) =
+            let (mut force, mut twisting) =
                 (Row::of(lanes, &loads[index].force), Row::of(lanes, &loads[index].twisting));
             loads[index] = Load::default();
+            if of_still {
+                (force, twisting) = (force * per_pace, twisting * per_pace);
+            }
+            if let Some(slow_loads) = slow_loads {
+                twisting = twisting + Row::of(lanes, &slow_loads[index].twisting);
+            }
 
             let before = Row::of(lanes, &motion.velocity);
             let force = Row::of(lanes, &drive.force_and_drag) + Row::of(lanes, &drive.slow) + force;
             let change = (force - before * Row::splat(lanes, drive.force_and_drag[3]))
-                * (spatial * Row::splat(lanes, drive.slow[3]));
+                * (gain * Row::splat(lanes, drive.slow[3]));
             let mut velocity = before + change;
-            if let Some(limit) =
-                speed_limit.filter(|limit| velocity.length_squared() > limit * limit)
+            if let Some(limit) = speed_limit
+                && velocity.length_squared() > limit * limit
             {
-                let share = Row::splat(lanes, limit / velocity.length_squared().sqrt());
+                let share = Row::splat(lanes, share_within(limit, velocity.length_squared()));
                 velocity = velocity * share.mul_add(spatial, fourth);
             }
             let stride = velocity.mul_add(time, rounder) - rounder;
@@ -173,11 +198,11 @@ impl Kernel for Integration<'_> {
 
             let turning = Row::of(lanes, spin);
             let radius = Row::splat(lanes, motion.radius());
-            let spin_gain = Row::splat(lanes, spin[3]) * time;
+            let spin_gain = Row::splat(lanes, spin[3]) * spin_time;
             let turning = if has_drag {
                 let ImplicitDrag { torque_and_drag, seen } = &mut implicit_drags[index];
                 let middle = change.mul_add(Row::splat(lanes, seen[3]), before);
-                (middle * spatial).add_to(seen);
+                (middle * seen_for).add_to(seen);
                 let spin_drag = torque_and_drag[3];
                 let torque = twisting.mul_add(radius, Row::of(lanes, torque_and_drag))
                     - turning * Row::splat(lanes, spin_drag);

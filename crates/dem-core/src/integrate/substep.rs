@@ -5,10 +5,19 @@ use std::mem::take;
 use lanes::{Kernel, Lanes};
 
 use crate::Grains;
-use crate::integrate::drive::Integration;
+use crate::integrate::drive::{Integration, Travel};
 use crate::neighbours::pairs::{Among, Sums};
 use crate::store::bodies::{Bodies, Load};
 use crate::store::grains::Scratch;
+
+/// What a substep does besides the work of every one.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Due {
+    /// The slow share of the lubrication is evaluated.
+    pub slow_films: bool,
+    /// It is the last of a [period](crate::Rest::period), in which the resting grains move too.
+    pub ends_period: bool,
+}
 
 impl Grains {
     /// Whether the block must migrate before the substep after this one. `clock` counts the
@@ -26,46 +35,65 @@ impl Grains {
         self.is_empty() || self.runaway.is_some()
     }
 
-    /// Starts a substep with the pairs that need no ghosts. `with_slow` tells whether the slow
-    /// share of the lubrication is due.
-    pub fn advance_interior(&mut self, with_slow: bool) {
+    /// Starts a substep with the pairs that need no ghosts.
+    pub fn advance_interior(&mut self, due: Due) {
         if !self.stands_still() {
             self.list_interior();
-            if with_slow && self.physics.holds_film_torque() {
+            self.call_roll();
+            if !self.scratch.interior_pairs.is_sorted() {
+                self.scratch.interior_pairs.sort(&self.scratch.roll.is_still);
+            }
+            if due.slow_films && self.physics.holds_film_torque() {
                 self.scratch.slow_loads.fill(Load::default());
             }
-            self.add_pair_loads(false, with_slow);
+            self.add_pair_loads(false, due);
         }
     }
 
     /// Ends the substep, once [`Self::receive_ghosts`] has run.
-    pub fn advance_border(&mut self, with_slow: bool) {
+    pub fn advance_border(&mut self, due: Due) {
         if self.stands_still() {
             return;
         }
         self.list_border();
-        self.add_pair_loads(true, with_slow);
-        if with_slow {
+        if !self.scratch.border_pairs.is_sorted() {
+            self.call_ghosts();
+            self.scratch.border_pairs.sort(&self.scratch.roll.is_still);
+        }
+        self.add_pair_loads(true, due);
+        if due.slow_films {
             for (drive, load) in self.scratch.drives.iter_mut().zip(&mut self.scratch.slow_loads) {
                 drive.set_slow_force(&take(&mut load.force));
             }
         }
-        if self.physics.holds_film_torque() {
-            for (load, slow) in self.scratch.loads.iter_mut().zip(&self.scratch.slow_loads) {
-                load.twisting = std::array::from_fn(|at| load.twisting[at] + slow.twisting[at]);
-            }
+        let rest = self.physics.rest.filter(|_| due.ends_period);
+        if let Some(rest) = rest {
+            self.survey_company(rest);
         }
-        // Last, because these forces are not rounded, so their order matters.
-        let isa = self.physics.isa;
-        if !self.scratch.surfaces.is_idle() {
-            isa.run(SurfaceLoads(self));
+        self.scratch.surfaces.sort(&self.scratch.roll.is_still);
+        let mut travel = self.move_particles(false);
+        if rest.is_some() && self.scratch.roll.any_rests() {
+            let of_still = self.move_particles(true);
+            travel.farthest = travel.farthest.max(of_still.farthest);
+            travel.is_beyond_skin |= of_still.is_beyond_skin;
         }
-        let travel = isa.run(Integration(self));
         self.scratch.clock += 1.0;
         self.scratch.skin.follow(&travel, &self.physics);
+        if let Some(rest) = rest {
+            self.review(rest);
+        }
         if travel.is_beyond_skin {
             self.unlist();
         }
+    }
+
+    /// The surfaces come last, because their forces are not rounded, so their order matters.
+    fn move_particles(&mut self, of_still: bool) -> Travel {
+        let isa = self.physics.isa;
+        if !self.scratch.surfaces.is_idle(of_still) {
+            isa.run(SurfaceLoads { grains: self, of_still });
+        }
+        isa.run(Integration { grains: self, of_still })
     }
 
     /// The deepest overlap of two particles, once [`Self::receive_ghosts`] has run.
@@ -78,15 +106,20 @@ impl Grains {
             .max(self.scratch.border_pairs.overlap(&self.state.motion))
     }
 
-    fn add_pair_loads(&mut self, at_border: bool, with_slow: bool) {
+    fn add_pair_loads(&mut self, at_border: bool, due: Due) {
         let pairs = if at_border {
             &mut self.scratch.border_pairs
         } else {
             &mut self.scratch.interior_pairs
         };
         let bodies = Bodies::of(&self.state, &self.scratch.labels);
-        let slow_loads = with_slow.then_some(&mut self.scratch.slow_loads[..]);
-        let sums = Sums { loads: &mut self.scratch.loads, slow_loads, tally: &mut self.tally };
+        let slow_loads = due.slow_films.then_some(&mut self.scratch.slow_loads[..]);
+        let sums = Sums {
+            loads: &mut self.scratch.loads,
+            slow_loads,
+            tally: &mut self.tally,
+            ends_period: due.ends_period,
+        };
         pairs.add_loads(&self.physics, bodies, self.scratch.clock, sums);
     }
 
@@ -130,7 +163,7 @@ impl Grains {
 
     pub(crate) fn unlist_border(&mut self) {
         self.scratch.border_pairs.unlist(
-            self.scratch.clock,
+            [self.scratch.roll.period_start, self.scratch.clock],
             &self.scratch.labels,
             &mut self.state.loose,
         );
@@ -138,7 +171,7 @@ impl Grains {
 
     pub(crate) fn unlist(&mut self) {
         self.scratch.interior_pairs.unlist(
-            self.scratch.clock,
+            [self.scratch.roll.period_start, self.scratch.clock],
             &self.scratch.labels,
             &mut self.state.loose,
         );
@@ -146,7 +179,10 @@ impl Grains {
     }
 }
 
-struct SurfaceLoads<'a>(&'a mut Grains);
+struct SurfaceLoads<'a> {
+    grains: &'a mut Grains,
+    of_still: bool,
+}
 
 impl Kernel for SurfaceLoads<'_> {
     type Output = ();
@@ -155,8 +191,11 @@ impl Kernel for SurfaceLoads<'_> {
 
     #[inline(always)]
     fn run<L: Lanes>(self, lanes: L) {
-        let Grains { physics, state, scratch, tally, .. } = self.0;
-        let Scratch { surfaces, labels, loads, .. } = scratch;
-        surfaces.add_loads(lanes, physics, Bodies::of(state, labels), loads, tally);
+        let Grains { physics, state, scratch, tally, .. } = self.grains;
+        let Scratch { surfaces, labels, loads, roll, .. } = scratch;
+        let pace = physics.rest.filter(|_| self.of_still).map_or(1.0, |rest| rest.period.into());
+        let (bodies, list) = (Bodies::of(state, labels), surfaces.part_mut(self.of_still));
+        list.add_loads(lanes, physics, pace, bodies, loads, tally);
+        list.note_company(physics, bodies, &mut roll.company);
     }
 }

@@ -3,3 +3,50 @@
 pub(crate) mod ball_melrose;
 pub(crate) mod jeffrey_onishi;
 pub(crate) mod settings;
+
+use self::jeffrey_onishi::law::Law;
+use self::settings::Share;
+use crate::Physics;
+use crate::neighbours::pair_list::Taken;
+use crate::store::bodies::{Bodies, Load};
+use crate::store::springs::SlotSprings;
+
+/// Some lubricated pairs, and where their forces go.
+pub(crate) struct Films<'a, 'b> {
+    pub pairs: Taken<'a>,
+    /// The memory of each pair, if their films may be stiff.
+    pub springs: Option<&'a mut SlotSprings>,
+    pub clock: f64,
+    pub bodies: Bodies<'a>,
+    pub loads: &'b mut [Load],
+}
+
+/// Adds `share` of the films' forces, by the run's law.
+pub(crate) fn add_films(physics: &Physics, share: Share, films: Films<'_, '_>) {
+    let Some(lubrication) = physics.lubrication.as_ref().filter(|_| !films.pairs.pairs.is_empty())
+    else {
+        return;
+    };
+    let ([smallest, largest], substep) = (physics.diameters, physics.substep());
+    let (force_range, radius) =
+        (physics.force_range(), (smallest == largest).then_some(0.5 * smallest));
+    match Law::between_particles(lubrication, share, substep) {
+        Some(law) if law.only_squeezes() => {
+            physics.isa.run(jeffrey_onishi::squeeze_loop::Squeezing { law, force_range, films })
+        }
+        Some(law) => physics.isa.run(jeffrey_onishi::pair_loop::Lubricating {
+            law,
+            force_range,
+            radius,
+            films,
+        }),
+        None => physics.isa.run(ball_melrose::pair_loop::Films {
+            law: lubrication.between_particles(share, substep),
+            force_range,
+            radius,
+            pairs: films.pairs.pairs,
+            motion: films.bodies.motion,
+            loads: films.loads,
+        }),
+    }
+}

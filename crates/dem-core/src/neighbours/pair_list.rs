@@ -15,7 +15,56 @@ const SPREAD: usize = 16;
 #[derive(Default)]
 pub(crate) struct PairList(Vec<Pair>);
 
+/// Some pairs of a [`PairList`], in the same form, each with its slot in that list.
+#[derive(Default)]
+pub(crate) struct Selection {
+    pub pairs: Vec<Pair>,
+    pub slots: Vec<u32>,
+}
+
+/// The pairs that a loop takes.
+#[derive(Clone, Copy)]
+pub(crate) struct Taken<'a> {
+    pub pairs: &'a [Pair],
+    /// The slot of each, unless that is its place.
+    pub slots: Option<&'a [u32]>,
+}
+
+impl Taken<'_> {
+    #[inline(always)]
+    pub fn slot(&self, place: usize) -> u32 {
+        self.slots.map_or(place as u32, |slots| slots[place])
+    }
+}
+
+impl Selection {
+    /// Takes the pairs of `list` of which both are still, or else the others.
+    pub fn choose(&mut self, list: &PairList, is_still: &[bool], both_still: bool) {
+        let (all, mut count) = (list.pairs(), 0);
+        self.pairs.resize(all.len(), NO_PAIR);
+        self.slots.resize(all.len(), 0);
+        for (slot, &pair @ [first, second]) in (0..).zip(all) {
+            (self.pairs[count], self.slots[count]) = (pair, slot);
+            let is_wanted = (is_still[first as usize] & is_still[second as usize]) == both_still;
+            count += usize::from(is_wanted & (first != second));
+        }
+        let padded = if count > 0 { (count + 1).next_multiple_of(MAX_WIDTH) } else { 0 };
+        self.pairs.truncate(count);
+        self.pairs.resize(padded, NO_PAIR);
+        self.slots.truncate(count);
+        self.slots.resize(padded, all.len().saturating_sub(1) as u32);
+    }
+
+    pub fn taken(&self) -> Taken<'_> {
+        Taken { pairs: &self.pairs, slots: Some(&self.slots) }
+    }
+}
+
 impl PairList {
+    pub fn taken(&self) -> Taken<'_> {
+        Taken { pairs: &self.0, slots: None }
+    }
+
     /// Replaces the list by those of `candidates` that `is_wanted` holds for.
     #[inline(always)]
     pub fn choose(&mut self, candidates: &[Pair], is_wanted: impl Fn(Pair) -> bool) {

@@ -6,8 +6,8 @@ use lanes::{Kernel, Lanes, Row};
 
 use crate::contact::pair_loop::Contacts;
 use crate::lubrication::settings::Share;
-use crate::lubrication::{ball_melrose, jeffrey_onishi};
-use crate::neighbours::pair_list::{Pair, PairList};
+use crate::lubrication::{Films, add_films};
+use crate::neighbours::pair_list::{Pair, PairList, Selection, Taken};
 use crate::neighbours::search::{Bins, Found, Seeker, diameter_bound};
 use crate::neighbours::skin::Reference;
 use crate::store::bodies::{Bodies, Load};
@@ -29,6 +29,17 @@ pub(crate) struct Pairs {
     /// Without the pairs whose film may be stiff.
     fast_films: PairList,
     slow_films: PairList,
+    /// While any particle rests, the lists' parts with and without an awake one.
+    sorted: Option<Box<Sorted>>,
+    is_sorted: bool,
+}
+
+#[derive(Default)]
+struct Sorted {
+    live_contacts: Selection,
+    resting_contacts: Selection,
+    fast_films: Selection,
+    slow_films: Selection,
 }
 
 /// Which pairs to look for.
@@ -46,11 +57,43 @@ pub(crate) struct Sums<'a> {
     /// `None` unless the slow share of the lubrication is due.
     pub slow_loads: Option<&'a mut [Load]>,
     pub tally: &'a mut Tally,
+    /// Whether the substep ends a period, so that the resting pairs are due.
+    pub ends_period: bool,
 }
 
 impl Pairs {
     pub fn count(&self) -> usize {
-        self.contacts.pairs().len() + self.fast_films.pairs().len()
+        match &self.sorted {
+            Some(sorted) => sorted.live_contacts.pairs.len() + sorted.fast_films.pairs.len(),
+            None => self.contacts.pairs().len() + self.fast_films.pairs().len(),
+        }
+    }
+
+    /// The pairs that may touch, and of which one is awake.
+    pub fn live_contacts(&self) -> &[Pair] {
+        self.sorted.as_ref().map_or(self.contacts.pairs(), |sorted| &sorted.live_contacts.pairs)
+    }
+
+    pub fn forget_sorting(&mut self) {
+        self.is_sorted = false;
+    }
+
+    pub fn is_sorted(&self) -> bool {
+        self.is_sorted
+    }
+
+    /// Sets the pairs of two still particles aside. `is_still` is empty if none rests.
+    pub fn sort(&mut self, is_still: &[bool]) {
+        self.is_sorted = true;
+        if is_still.is_empty() {
+            self.sorted = None;
+            return;
+        }
+        let sorted = self.sorted.get_or_insert_default();
+        sorted.live_contacts.choose(&self.contacts, is_still, false);
+        sorted.resting_contacts.choose(&self.contacts, is_still, true);
+        sorted.fast_films.choose(&self.fast_films, is_still, false);
+        sorted.slow_films.choose(&self.slow_films, is_still, false);
     }
 
     pub fn list(
@@ -75,7 +118,7 @@ impl Pairs {
             });
         });
         self.springs.seat(self.contacts.pairs(), physics, bodies, loose, clock);
-        self.is_listed = true;
+        (self.is_listed, self.is_sorted) = (true, false);
     }
 
     pub fn copy_springs(&self, clock: f64, labels: &[Label], loose: &mut LooseSprings) {
@@ -85,7 +128,15 @@ impl Pairs {
     }
 
     /// Gives up the lists. This must come before the indices in them change their meaning.
-    pub fn unlist(&mut self, clock: f64, labels: &[Label], loose: &mut LooseSprings) {
+    pub fn unlist(
+        &mut self,
+        [period_start, clock]: [f64; 2],
+        labels: &[Label],
+        loose: &mut LooseSprings,
+    ) {
+        if let Some(sorted) = self.sorted.as_ref().filter(|_| self.is_listed && self.is_sorted) {
+            self.springs.prolong(&sorted.resting_contacts.slots, period_start, clock);
+        }
         self.copy_springs(clock, labels, loose);
         self.is_listed = false;
     }
@@ -102,49 +153,43 @@ impl Pairs {
 
     /// Adds the pairs' forces, and advances their springs to the substep after `clock`.
     pub fn add_loads(&mut self, physics: &Physics, bodies: Bodies<'_>, clock: f64, sums: Sums<'_>) {
-        let Sums { loads, slow_loads, tally } = sums;
+        let Sums { loads, slow_loads, tally, ends_period } = sums;
+        let [contacts, fast_films, slow_films] = match &self.sorted {
+            Some(sorted) => [&sorted.live_contacts, &sorted.fast_films, &sorted.slow_films]
+                .map(Selection::taken),
+            None => [&self.contacts, &self.fast_films, &self.slow_films].map(PairList::taken),
+        };
+        let springs = &mut self.springs;
         if let Some(lubrication) = &physics.lubrication {
-            let [smallest, largest] = physics.diameters;
-            let add_films = |share, list: &PairList, springs, loads: &mut [Load]| {
-                let (pairs, substep) = (list.pairs(), physics.substep());
-                if pairs.is_empty() {
-                    return;
-                }
-                let force_range = physics.force_range();
-                let radius = (smallest == largest).then_some(0.5 * smallest);
-                match jeffrey_onishi::law::Law::between_particles(lubrication, share, substep) {
-                    Some(law) => physics.isa.run(jeffrey_onishi::pair_loop::Films {
-                        law,
-                        force_range,
-                        radius,
-                        pairs,
-                        springs,
-                        clock,
-                        bodies,
-                        loads,
-                    }),
-                    None => physics.isa.run(ball_melrose::pair_loop::Films {
-                        law: lubrication.between_particles(share, substep),
-                        force_range,
-                        radius,
-                        pairs,
-                        motion: bodies.motion,
-                        loads,
-                    }),
-                }
+            let films = |share, pairs, springs, loads: &mut [Load]| {
+                add_films(physics, share, Films { pairs, springs, clock, bodies, loads })
             };
             let near = if lubrication.is_split() { Share::Fast } else { Share::Whole };
-            add_films(near, &self.fast_films, None, loads);
+            films(near, fast_films, None, loads);
             if lubrication.stiff_films().any() {
-                add_films(near, &self.contacts, Some(&mut self.springs), loads);
+                films(near, contacts, Some(&mut *springs), loads);
             }
             if let Some(slow_loads) = slow_loads {
-                add_films(Share::Slow, &self.slow_films, None, slow_loads);
+                films(Share::Slow, slow_films, None, slow_loads);
             }
         }
-        let (pairs, springs) = (self.contacts.pairs(), &mut self.springs);
-        if !pairs.is_empty() {
-            physics.isa.run(Contacts { physics, pairs, springs, clock, bodies, loads, tally });
+        let mut add_contacts = |pairs: Taken<'_>, pace: f64| {
+            if !pairs.pairs.is_empty() {
+                physics.isa.run(Contacts {
+                    physics,
+                    pairs,
+                    pace,
+                    springs,
+                    clock,
+                    bodies,
+                    loads,
+                    tally,
+                });
+            }
+        };
+        add_contacts(contacts, 1.0);
+        if let (Some(sorted), Some(rest), true) = (&self.sorted, physics.rest, ends_period) {
+            add_contacts(sorted.resting_contacts.taken(), rest.period.into());
         }
     }
 }
@@ -199,11 +244,16 @@ impl Kernel for Listing<'_> {
                 let near = lubrication.is_split().then_some(lubrication.fast_cutoff());
                 let stiff = lubrication.stiff_films();
                 if stiff.any() {
-                    sieve.choose_beyond(&mut pairs.fast_films, found, stiff.range, near);
+                    sieve.choose_beyond(
+                        &mut pairs.fast_films,
+                        found,
+                        physics.contact_cutoff(),
+                        near,
+                    );
                 } else {
                     sieve.choose(&mut pairs.fast_films, found, near);
                 }
-                sieve.choose(&mut pairs.contacts, found, Some(stiff.range));
+                sieve.choose(&mut pairs.contacts, found, Some(physics.contact_cutoff()));
             }
         }
     }

@@ -72,7 +72,9 @@ impl Skin {
 
     /// Notes a substep, and widens the skin if a particle has used it up too soon.
     pub fn follow(&mut self, travel: &Travel, physics: &Physics) {
-        self.displacement = travel.farthest;
+        // A resting particle is not among those of each substep.
+        let known = if physics.rest.is_some() { self.displacement } else { 0.0 };
+        self.displacement = travel.farthest.max(known);
         self.substeps_since_listing = self.substeps_since_listing.saturating_add(1);
         self.substeps_since_migration += 1;
         if travel.is_beyond_skin {

@@ -1,11 +1,12 @@
 //! How the loops over pairs load particles and hand back forces.
 
+use bytemuck::{Pod, Zeroable};
 use lanes::{Lanes, MAX_WIDTH, Quad, Triple, Vector};
 
+use crate::Values;
 use crate::neighbours::pair_list::Pair;
 use crate::store::grains::State;
 use crate::store::particle::{Label, Motion};
-use crate::{ISOLATION, Values};
 
 /// Vectors of pairs that go through each stage of a force together. One pair's arithmetic is a
 /// chain of some 200 cycles, longer than a processor looks ahead; stages keep its units busy.
@@ -18,21 +19,21 @@ pub(crate) struct Bodies<'a> {
     /// Angular velocity and inverse moment of inertia.
     pub spin: &'a [Quad],
     pub labels: &'a [Label],
-    /// `None` unless the run declares [`ISOLATION`].
+    /// `None` unless the run declares [`ISOLATION`](crate::ISOLATION).
     pub isolation: Option<Values<&'a [f64]>>,
 }
 
 impl<'a> Bodies<'a> {
     #[inline]
     pub fn of(state: &'a State, labels: &'a [Label]) -> Self {
-        let isolation = state.properties.column(&[ISOLATION]).map(|at| state.properties.values(at));
+        let isolation = state.isolation.map(|at| state.properties.values(at));
         Self { motion: &state.motion, spin: &state.spin, labels, isolation }
     }
 }
 
 /// What builds up on a particle during a substep. The fourth numbers are zero.
-#[derive(Clone, Copy, Default)]
-#[repr(align(64))]
+#[derive(Clone, Copy, Default, Pod, Zeroable)]
+#[repr(C, align(64))]
 pub(crate) struct Load {
     pub force: Quad,
     /// The torque over the radius, which friction makes the same for both of a pair.

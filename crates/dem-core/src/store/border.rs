@@ -5,8 +5,10 @@
 //! themselves, so blocks renew their send lists without asking one another.
 
 use glam::DVec3;
-use lanes::{Quad, prefetch};
+use lanes::prefetch;
 
+use crate::rest::RESTING;
+use crate::store::grains::State;
 use crate::store::particle::{Label, put, take};
 use crate::store::rearrange::{Arrival, Arrivals};
 use crate::store::springs::SpringFormat;
@@ -25,10 +27,18 @@ pub(crate) struct Border {
     neighbour: Neighbour,
     send_list: Vec<u32>,
     send_list_is_new: bool,
+    /// Those of it that move in every substep.
+    moving: Vec<u32>,
     /// The neighbour's send list.
     ghosts: Vec<Label>,
     /// What those ghosts were sent when they were made.
     ghost_properties: Vec<f64>,
+    /// What never changes of their motion: radius, inverse inertia and inverse moment of inertia.
+    ghost_constants: Vec<[f64; 3]>,
+    /// The indices of those that move in every substep.
+    moving_ghosts: Vec<u32>,
+    /// Their properties and motion in the last message that had all of them.
+    last_whole: Vec<f64>,
 }
 
 impl Border {
@@ -37,6 +47,10 @@ impl Border {
             neighbour,
             send_list: Vec::new(),
             send_list_is_new: true,
+            moving: Vec::new(),
+            ghost_constants: Vec::new(),
+            moving_ghosts: Vec::new(),
+            last_whole: Vec::new(),
             ghosts: Vec::new(),
             ghost_properties: Vec::new(),
         }
@@ -44,7 +58,11 @@ impl Border {
 }
 
 /// Numbers in a message for each ghost's motion.
-const GHOST_LENGTH: usize = 12;
+const GHOST_LENGTH: usize = 9;
+/// What a message begins with, unless that is the length of a new send list. The first has all
+/// ghosts and their properties, and the second only the motion of those that neither rest nor are fixed.
+const ALL: f64 = -1.0;
+const MOVING: f64 = -2.0;
 
 impl Grains {
     pub(crate) fn choose_send_lists(&mut self) {
@@ -78,80 +96,135 @@ impl Grains {
         }
     }
 
-    /// Appends the ghosts for each neighbour to its message: the number of new ones or -1, their
-    /// labels, the properties that are due, and last the motion.
+    /// Tells whether the particle or ghost at an index moves in every substep.
+    fn is_moving(state: &State) -> impl Fn(&u32) -> bool {
+        let resting = state.properties.column(&[RESTING]).map(|at| state.properties.values(at));
+        move |&index| {
+            state.motion[index as usize].moves()
+                && resting.is_none_or(|resting| resting[index as usize][0] == 0.0)
+        }
+    }
+
+    /// Appends what has changed of the ghosts for each neighbour to its message, which stays empty
+    /// if nothing has: its kind, what new ghosts get once, the properties, and last the motion.
     pub fn send_ghosts(&mut self, messages: &mut [Vec<f64>]) {
         let are_stale = self.state.properties.take_ghosts_are_stale();
+        let have_changed = self.state.properties.take_have_changed();
+        let State { motion, spin, properties, .. } = &self.state;
         for (border, message) in self.scratch.borders.iter_mut().zip(messages) {
-            if std::mem::take(&mut border.send_list_is_new) || are_stale {
+            let is_new = std::mem::take(&mut border.send_list_is_new) || are_stale;
+            let is_whole = is_new || have_changed && !border.send_list.is_empty();
+            if is_new {
                 message.push(border.send_list.len() as f64);
-                for &index in &border.send_list {
-                    put(message, &[self.scratch.labels[index as usize]]);
+                for index in border.send_list.iter().map(|&index| index as usize) {
+                    put(message, &[self.scratch.labels[index]]);
+                    message.extend([
+                        motion[index].radius(),
+                        motion[index].inverse_inertia(),
+                        spin[index][3],
+                    ]);
                 }
-                self.state.properties.send(Sent::WithNewGhost, &border.send_list, message);
-            } else {
-                message.push(-1.0);
+                properties.send(Sent::WithNewGhost, &border.send_list, message);
+            } else if is_whole || !border.moving.is_empty() {
+                message.push(if is_whole { ALL } else { MOVING });
             }
-            self.state.properties.send(Sent::EachSubstep, &border.send_list, message);
-            message.reserve(border.send_list.len() * GHOST_LENGTH);
-            for (place, &index) in border.send_list.iter().enumerate() {
-                if let Some(&coming) = border.send_list.get(place + 16) {
-                    prefetch(&self.state.motion, coming as usize);
-                    prefetch(&self.state.spin, coming as usize);
+            if is_whole {
+                properties.send(Sent::EachSubstep, &border.send_list, message);
+                border.moving.clear();
+                border
+                    .moving
+                    .extend(border.send_list.iter().copied().filter(Self::is_moving(&self.state)));
+            }
+            let (sent, start) =
+                (if is_whole { &border.send_list } else { &border.moving }, message.len());
+            message.resize(start + sent.len() * GHOST_LENGTH, 0.0);
+            for (place, record) in
+                message[start..].as_chunks_mut::<GHOST_LENGTH>().0.iter_mut().enumerate()
+            {
+                if let Some(&coming) = sent.get(place + 16) {
+                    prefetch(motion, coming as usize);
+                    prefetch(spin, coming as usize);
                 }
-                let Motion { position, velocity } = &self.state.motion[index as usize];
-                message.extend_from_slice(position);
-                message.extend_from_slice(velocity);
-                message.extend_from_slice(&self.state.spin[index as usize]);
+                let Motion { position: [x, y, z, _], velocity: [u, v, w, _] } =
+                    motion[sent[place] as usize];
+                let [a, b, c, _] = spin[sent[place] as usize];
+                *record = [x, y, z, u, v, w, a, b, c];
             }
         }
+    }
+
+    /// Takes in the new send lists among `messages`, and makes all ghosts anew but for their motion.
+    fn renew_ghosts(&mut self, messages: &[Vec<f64>]) {
+        self.unlist_border();
+        let (own, width) = (self.len(), self.state.properties.width(Sent::WithNewGhost));
+        self.scratch.labels.truncate(own);
+        for (border, message) in self.scratch.borders.iter_mut().zip(messages) {
+            if let Some((&count @ 0.0.., mut rest)) = message.split_first() {
+                border.ghosts.clear();
+                border.ghost_constants.clear();
+                for _ in 0..count as usize {
+                    border.ghosts.push(take(&mut rest));
+                    border.ghost_constants.push(take(&mut rest));
+                }
+                rest[..border.ghosts.len() * width].clone_into(&mut border.ghost_properties);
+            }
+            self.scratch.labels.extend_from_slice(&border.ghosts);
+        }
+        let State { motion, spin, properties, .. } = &mut self.state;
+        motion.truncate(own);
+        spin.truncate(own);
+        for border in &self.scratch.borders {
+            for &[radius, inverse_inertia, inverse_moment] in &border.ghost_constants {
+                motion.push(Motion {
+                    position: [0.0, 0.0, 0.0, radius],
+                    velocity: [0.0, 0.0, 0.0, inverse_inertia],
+                });
+                spin.push([0.0, 0.0, 0.0, inverse_moment]);
+            }
+        }
+        let constants =
+            self.scratch.borders.iter().map(|border| border.ghost_properties.as_slice());
+        properties.set_ghosts(Sent::WithNewGhost, own, constants);
     }
 
     /// Takes in what the neighbours' [`Self::send_ghosts`] wrote.
     pub fn receive_ghosts(&mut self, messages: &[Vec<f64>]) {
         let own = self.len();
         let known: usize = self.scratch.borders.iter().map(|border| border.ghosts.len()).sum();
-        let mut renewed = self.scratch.labels.len() != own + known;
-        for (border, message) in self.scratch.borders.iter_mut().zip(messages) {
-            if message[0] >= 0.0 {
-                let mut labels = &message[1..];
-                border.ghosts.clear();
-                border.ghosts.extend((0..message[0] as usize).map(|_| take::<Label>(&mut labels)));
-                let length = border.ghosts.len() * self.state.properties.width(Sent::WithNewGhost);
-                labels[..length].clone_into(&mut border.ghost_properties);
-                renewed = true;
-            }
+        let is_renewed = self.scratch.labels.len() != own + known
+            || messages.iter().any(|message| message.first().is_some_and(|&kind| kind >= 0.0));
+        if is_renewed {
+            self.renew_ghosts(messages);
         }
-        if renewed {
-            self.unlist_border();
-            self.scratch.labels.truncate(own);
-            for border in &self.scratch.borders {
-                self.scratch.labels.extend_from_slice(&border.ghosts);
-            }
-            self.state.motion.resize(self.scratch.labels.len(), Motion::default());
-            self.state.spin.resize(self.scratch.labels.len(), Quad::default());
-            let constants =
-                self.scratch.borders.iter().map(|border| border.ghost_properties.as_slice());
-            self.state.properties.set_ghosts(Sent::WithNewGhost, own, constants);
-        }
+        let is_whole = |message: &Vec<f64>| message.first().is_some_and(|&kind| kind >= ALL);
         let width = self.state.properties.width(Sent::EachSubstep);
-        let latest = self.scratch.borders.iter().zip(messages).map(|(border, message)| {
-            let end = message.len() - border.ghosts.len() * GHOST_LENGTH;
-            &message[end - border.ghosts.len() * width..end]
-        });
-        self.state.properties.set_ghosts(Sent::EachSubstep, own, latest);
-
-        let mut ghosts = self.state.motion[own..].iter_mut().zip(&mut self.state.spin[own..]);
-        for (border, message) in self.scratch.borders.iter().zip(messages) {
-            let shift = border.neighbour.shift;
-            let records = &message[message.len() - border.ghosts.len() * GHOST_LENGTH..];
-            for (record, (motion, spin)) in
-                records.as_chunks::<GHOST_LENGTH>().0.iter().zip(&mut ghosts)
-            {
-                let &[x, y, z, radius, u, v, w, inverse_inertia, a, b, c, d] = record;
-                motion.position = [x + shift.x, y + shift.y, z + shift.z, radius];
-                motion.velocity = [u, v, w, inverse_inertia];
-                *spin = [a, b, c, d];
+        for (border, message) in
+            self.scratch.borders.iter_mut().zip(messages).filter(|(_, message)| is_whole(message))
+        {
+            let length = border.ghosts.len() * (width + GHOST_LENGTH);
+            message[message.len() - length..].clone_into(&mut border.last_whole);
+        }
+        let has_whole = is_renewed || messages.iter().any(is_whole);
+        if has_whole {
+            let latest = self
+                .scratch
+                .borders
+                .iter()
+                .map(|border| &border.last_whole[..border.ghosts.len() * width]);
+            self.state.properties.set_ghosts(Sent::EachSubstep, own, latest);
+        }
+        let mut first = own as u32;
+        for (border, message) in self.scratch.borders.iter_mut().zip(messages) {
+            let (shift, all) = (border.neighbour.shift, first..first + border.ghosts.len() as u32);
+            first = all.end;
+            if is_renewed || is_whole(message) {
+                let records = &border.last_whole[border.ghosts.len() * width..];
+                place_ghosts(&mut self.state, all.clone(), records, shift);
+                border.moving_ghosts.clear();
+                border.moving_ghosts.extend(all.filter(Self::is_moving(&self.state)));
+            }
+            if let Some((&MOVING, records)) = message.split_first() {
+                place_ghosts(&mut self.state, border.moving_ghosts.iter().copied(), records, shift);
             }
         }
         if self.scratch.border_pairs.is_listed
@@ -189,6 +262,9 @@ impl Grains {
             if self.physics.holds_film_torque() {
                 message.extend_from_slice(&self.scratch.slow_loads[index].twisting);
             }
+            if self.physics.rest.is_some() {
+                put(message, &[self.scratch.loads[index]]);
+            }
             self.state.properties.append_state(index, message);
             message.push(springs.len() as f64);
             springs.iter().for_each(|spring| format.put(spring, message));
@@ -212,6 +288,9 @@ impl Grains {
                 if self.physics.holds_film_torque() {
                     arrivals.slow_torques.push(take(&mut message));
                 }
+                if self.physics.rest.is_some() {
+                    arrivals.loads.push(take(&mut message));
+                }
                 let properties;
                 (properties, message) = message.split_at(self.state.properties.state_width());
                 arrivals.push(arrival, properties);
@@ -223,5 +302,21 @@ impl Grains {
         if self.scratch.skin.end_migration() || !arrivals.particles.is_empty() {
             self.rearrange(arrivals);
         }
+    }
+}
+
+#[inline(always)]
+fn place_ghosts(
+    state: &mut State,
+    indices: impl Iterator<Item = u32>,
+    records: &[f64],
+    shift: DVec3,
+) {
+    for (index, &[x, y, z, u, v, w, a, b, c]) in indices.zip(records.as_chunks::<GHOST_LENGTH>().0)
+    {
+        let (motion, spin) = (&mut state.motion[index as usize], &mut state.spin[index as usize]);
+        motion.position[..3].copy_from_slice(&[x + shift.x, y + shift.y, z + shift.z]);
+        motion.velocity[..3].copy_from_slice(&[u, v, w]);
+        spin[..3].copy_from_slice(&[a, b, c]);
     }
 }

@@ -9,15 +9,17 @@ use lanes::Quad;
 use crate::integrate::drive::{Drive, ImplicitDrag};
 use crate::neighbours::pairs::Pairs;
 use crate::neighbours::skin::Skin;
+use crate::rest::Roll;
 use crate::store::bodies::Load;
 use crate::store::border::{Border, Neighbour};
 use crate::store::particle::{Label, quad_of, vector_of};
 use crate::store::properties::Properties;
 use crate::store::rearrange::Arrivals;
 use crate::store::springs::LooseSprings;
-use crate::walls::SurfaceList;
+use crate::walls::Surfaces;
 use crate::{
-    Column, Forcing, Motion, Particle, Physics, Property, Runaway, SpaceBox, Tally, Traits, Values,
+    Column, Forcing, ISOLATION, Motion, Particle, Physics, Property, Runaway, SpaceBox, Tally,
+    Traits, Values,
 };
 
 /// The particles of one block, followed in memory by ghosts of its neighbours' particles.
@@ -40,6 +42,8 @@ pub(crate) struct State {
     pub properties: Properties,
     /// The springs between particles. A pair list borrows those of its pairs while it holds.
     pub loose: LooseSprings,
+    /// Where [`ISOLATION`] lies, if the run declares it.
+    pub isolation: Option<Column>,
 }
 
 /// What a block works out again from the state. Between two steps, none of it changes the result.
@@ -51,7 +55,7 @@ pub(crate) struct Scratch {
     /// This and the next three are for the own particles only.
     pub drives: Vec<Drive>,
     pub implicit_drags: Vec<ImplicitDrag>,
-    /// Zero between substeps.
+    /// Zero between substeps; on a resting particle, between periods.
     pub loads: Vec<Load>,
     /// The same for the slow share of the lubrication, but its torque stays until that is due
     /// again. Empty if there is none.
@@ -64,7 +68,8 @@ pub(crate) struct Scratch {
     pub interior_pairs: Pairs,
     /// Pairs of an own particle and a ghost.
     pub border_pairs: Pairs,
-    pub surfaces: SurfaceList,
+    pub surfaces: Surfaces,
+    pub roll: Roll,
     /// Counts substeps, to tell springs in use from those that were let go.
     pub clock: f64,
     /// The particles that are some neighbour's ghosts, in rising order.
@@ -77,12 +82,13 @@ impl Grains {
     /// An empty block. `neighbours` are all blocks and periodic images within
     /// [`Physics::ghost_width`]; messages go to them and come from them in this order.
     pub fn new(physics: Arc<Physics>, bounds: SpaceBox, neighbours: &[Neighbour]) -> Self {
-        let scratch = Scratch {
+        let mut scratch = Scratch {
             borders: neighbours.iter().map(Border::new).collect(),
             skin: Skin::new(&physics),
             clock: 1.0,
             ..Scratch::default()
         };
+        scratch.roll.period_start = scratch.clock;
         Self {
             physics,
             bounds,
@@ -104,6 +110,7 @@ impl Grains {
             assert!(earlier.all(|other| other.name != *name), "`{name}` is declared twice");
         }
         self.state.properties = Properties::new(declared);
+        self.state.isolation = self.state.properties.column(&[ISOLATION]);
         self
     }
 
@@ -252,7 +259,7 @@ impl Grains {
         self.tally.deep_overlap.take()
     }
 
-    /// Pairs that a substep evaluates: a measure of the block's work.
+    /// Pairs that each substep evaluates: a measure of the block's work.
     pub fn pairs(&self) -> usize {
         self.scratch.interior_pairs.count() + self.scratch.border_pairs.count()
     }
@@ -263,7 +270,8 @@ impl Grains {
     }
 
     pub(crate) fn inverse_inertia(&self, particle: &Particle) -> f64 {
-        let density = particle.traits.density + self.physics.added_density;
+        let density = self.physics.inertial_density(particle.traits.density, particle.diameter)
+            + self.physics.added_density;
         if particle.is_fixed() { 0.0 } else { 1.0 / (density * particle.volume()) }
     }
 }

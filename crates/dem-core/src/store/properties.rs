@@ -8,7 +8,7 @@ use std::ops::{Index, IndexMut};
 /// When a property goes to another block.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Sent {
-    /// To the ghosts in every substep, and with a migrant.
+    /// To the ghosts in every substep before which it may have changed, and with a migrant.
     EachSubstep,
     /// When a ghost is made, and with a migrant. Changing it makes the block's ghosts anew.
     WithNewGhost,
@@ -113,6 +113,8 @@ pub(crate) struct Properties {
     tables: [Table; 4],
     /// Whether what ghosts get only once may have changed since they got it.
     ghosts_are_stale: bool,
+    /// The same for what they get whenever it changes.
+    have_changed: bool,
 }
 
 impl Properties {
@@ -153,12 +155,22 @@ impl Properties {
     #[inline(always)]
     pub fn values_mut(&mut self, column: Column) -> Values<&mut [f64]> {
         self.ghosts_are_stale |= column.sent == Sent::WithNewGhost;
+        self.have_changed |= column.sent == Sent::EachSubstep;
         let table = &mut self.tables[column.sent as usize];
         Values { stride: table.width(), table: &mut table.rows, column }
     }
 
     pub fn take_ghosts_are_stale(&mut self) -> bool {
         std::mem::take(&mut self.ghosts_are_stale)
+    }
+
+    pub fn take_have_changed(&mut self) -> bool {
+        std::mem::take(&mut self.have_changed)
+    }
+
+    /// Makes the next message to the ghosts a whole one.
+    pub fn note_change(&mut self) {
+        self.have_changed = true;
     }
 
     /// The numbers that a particle has under one rule.

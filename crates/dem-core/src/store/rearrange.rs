@@ -9,7 +9,7 @@ use crate::integrate::drive::{Drive, ImplicitDrag};
 use crate::store::bodies::Load;
 use crate::store::particle::{Label, quad_of};
 use crate::store::springs::Spring;
-use crate::{Forcing, Grains, Motion, Particle};
+use crate::{Forcing, Grains, Motion, Particle, Traits};
 
 /// A particle on its way into a block, with the forces that are on it.
 #[derive(Clone, Copy)]
@@ -29,6 +29,8 @@ pub(crate) struct Arrivals {
     pub springs: Vec<(u32, Spring)>,
     /// The torque over the radius that distant films hold on each. Newcomers have none.
     pub slow_torques: Vec<Quad>,
+    /// What has built up on each in this period, if grains may rest. Newcomers have none.
+    pub loads: Vec<Load>,
 }
 
 impl Arrivals {
@@ -66,8 +68,10 @@ impl Grains {
         self.state.properties.extend(arrivals.particles.len(), &arrivals.properties);
         drop(arrivals.properties);
         for Arrival { particle, drive, implicit_drag } in arrivals.particles {
+            let density = self.physics.inertial_density(particle.traits.density, particle.diameter);
+            let inertial = Particle { traits: Traits { density, ..particle.traits }, ..particle };
             let inverse_moment =
-                if particle.is_fixed() { 0.0 } else { 1.0 / particle.moment_of_inertia() };
+                if particle.is_fixed() { 0.0 } else { 1.0 / inertial.moment_of_inertia() };
             self.state.motion.push(Motion {
                 position: quad_of(particle.position, 0.5 * particle.diameter),
                 velocity: quad_of(particle.velocity, self.inverse_inertia(&particle)),
@@ -97,11 +101,18 @@ impl Grains {
             slow_loads.resize(self.state.traits.len(), Load::default());
             *slow_loads = permuted(slow_loads, &order);
         }
+        if self.physics.rest.is_some() {
+            let loads = &mut self.scratch.loads;
+            loads.extend(arrivals.loads);
+            loads.resize(self.state.traits.len(), Load::default());
+            *loads = permuted(loads, &order);
+        }
         self.state.traits = permuted(&self.state.traits, &order);
         self.scratch.labels = (self.state.traits.iter())
             .map(|traits| Label { id: traits.id, material: traits.material.into() })
             .collect();
         self.scratch.loads.resize(order.len(), Load::default());
+        self.scratch.roll.forget();
         if self.physics.lubrication.is_some_and(|lubrication| lubrication.is_split()) {
             self.scratch.slow_loads.resize(order.len(), Load::default());
         }

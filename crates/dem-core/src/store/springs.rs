@@ -161,27 +161,44 @@ impl SlotSprings {
                 false => (second, first, -1.0),
             };
             let partner = labels[partner as usize].id;
-            if let Some(spring) = loose.of(holder as usize).find(|held| held.partner == partner) {
-                for (kind, stretch) in self.kinds_mut().into_iter().zip(spring.stretches()) {
-                    if let Some(seat) = kind.get_mut(slot) {
-                        seat.0 = quad_of(sign * stretch, clock);
-                    }
+            let Some((record, side)) = loose.find(holder as usize, partner) else { continue };
+            let sign = if side == 0 { sign } else { -sign };
+            let mut kept = record.first as usize;
+            for (kind, is_stretched) in self.kinds_mut().into_iter().zip(record.is_stretched) {
+                if is_stretched {
+                    kind[slot].0 = quad_of(sign * loose.stretches[kept], clock);
+                    kept += 1;
                 }
+            }
+        }
+    }
+
+    /// Makes those springs of `slots` that were good at `since` good at `clock`.
+    pub fn prolong(&mut self, slots: &[u32], since: f64, clock: f64) {
+        for kind in self.kinds_mut().into_iter().filter(|kind| !kind.is_empty()) {
+            for &slot in slots {
+                let date = &mut kind[slot as usize].0[3];
+                *date = if *date >= since { clock } else { *date };
             }
         }
     }
 
     /// Copies the springs that are in use to `loose`.
     pub fn copy_to(&self, pairs: &[Pair], clock: f64, labels: &[Label], loose: &mut LooseSprings) {
-        let read = |kind: &[Stretch], slot: usize| match kind.get(slot) {
-            Some(Stretch(quad)) if quad[3] == clock => vector_of(quad),
-            _ => DVec3::ZERO,
-        };
+        let used: Vec<_> =
+            self.kinds().into_iter().enumerate().filter(|(_, kind)| !kind.is_empty()).collect();
         for (slot, &[first, second]) in pairs.iter().enumerate() {
-            let stretches = self.kinds().map(|kind| read(kind, slot));
-            if stretches.iter().any(|&stretch| stretch != DVec3::ZERO) {
+            let (mut is_stretched, start) = ([false; KINDS], loose.stretches.len());
+            for &(number, kind) in &used {
+                let quad = &kind[slot].0;
+                if quad[3] == clock && vector_of(quad) != DVec3::ZERO {
+                    is_stretched[number] = true;
+                    loose.stretches.push(vector_of(quad));
+                }
+            }
+            if loose.stretches.len() > start {
                 let partners = [labels[second as usize].id, labels[first as usize].id];
-                loose.link([first, second], partners, stretches);
+                loose.link([first, second], partners, start, is_stretched);
             }
         }
     }
@@ -219,16 +236,35 @@ impl LooseSprings {
     /// Adds a spring that a newly arrived particle brings along.
     pub fn push(&mut self, holder: u32, spring: &Spring) {
         self.heads.resize(self.heads.len().max(holder as usize + 1), END);
-        self.link([holder, END], [spring.partner; 2], spring.stretches());
+        let (stretches, first) = (spring.stretches(), self.stretches.len());
+        self.stretches.extend(stretches.into_iter().filter(|&stretch| stretch != DVec3::ZERO));
+        let is_stretched = stretches.map(|stretch| stretch != DVec3::ZERO);
+        self.link([holder, END], [spring.partner; 2], first, is_stretched);
     }
 
-    /// Ghosts lie beyond the end of `heads`, and get no chain.
+    /// The spring of `particle` with `partner`, and which of its sides the particle is.
     #[inline]
-    fn link(&mut self, holders: Pair, partners: [u64; 2], stretches: Stretches) {
-        let is_stretched = stretches.map(|stretch| stretch != DVec3::ZERO);
-        let first = self.stretches.len() as u32;
-        let mut record = Record { partners, next: [END; 2], first, is_stretched };
-        self.stretches.extend(stretches.into_iter().filter(|&stretch| stretch != DVec3::ZERO));
+    fn find(&self, particle: usize, partner: u64) -> Option<(&Record, usize)> {
+        let mut link = self.heads[particle] as usize;
+        loop {
+            let (record, side) = (self.records.get(link / 2)?, link % 2);
+            if record.partners[side] == partner {
+                return Some((record, side));
+            }
+            link = record.next[side] as usize;
+        }
+    }
+
+    /// Its stretches begin at `first`. Ghosts lie beyond the end of `heads`, and get no chain.
+    #[inline]
+    fn link(
+        &mut self,
+        holders: Pair,
+        partners: [u64; 2],
+        first: usize,
+        is_stretched: [bool; KINDS],
+    ) {
+        let mut record = Record { partners, next: [END; 2], first: first as u32, is_stretched };
         for side in 0..2 {
             if let Some(head) = self.heads.get_mut(holders[side] as usize) {
                 record.next[side] = std::mem::replace(head, (2 * self.records.len() + side) as u32);

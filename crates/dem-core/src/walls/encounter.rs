@@ -61,10 +61,12 @@ impl Encounter {
 }
 
 /// Fills in the force and torque of up to one vector of encounters, and advances their springs.
+/// With a `pace` above one the particles rest, and the load is that of so many substeps.
 #[inline(always)]
 pub(super) fn evaluate<L: Lanes>(
     lanes: L,
     physics: &Physics,
+    pace: f64,
     bodies: Bodies<'_>,
     encounters: &mut [Encounter],
 ) {
@@ -92,7 +94,7 @@ pub(super) fn evaluate<L: Lanes>(
         touching: distance.lt(radius),
         normal,
         overlap: radius - distance,
-        relative_velocity: velocity + (spin * radius).cross(midway_normal),
+        relative_velocity: (velocity + (spin * radius).cross(midway_normal)) * pace,
         reduced_radius: radius,
         reduced_mass: 1.0 / inverse_mass,
     };
@@ -108,7 +110,7 @@ pub(super) fn evaluate<L: Lanes>(
             &contact,
             &coefficients,
             &normal_force,
-            spin - surface_spin,
+            (spin - surface_spin) * pace,
             roll,
         );
         load.torque_per_radius += rolling.torque * (1.0 / radius);
@@ -120,7 +122,10 @@ pub(super) fn evaluate<L: Lanes>(
         load.force += bond.force;
         bond.age.scatter(zero, |lane, age| encounters[lane.min(last)].age = age);
     }
-    if let Some(lubrication) = &physics.lubrication {
+    if pace > 1.0 {
+        (load.force, load.torque_per_radius) = (load.force * pace, load.torque_per_radius * pace);
+        encounters.iter_mut().for_each(|encounter| encounter.film = FilmMemory::default());
+    } else if let Some(lubrication) = &physics.lubrication {
         let (surface_spin, _) =
             Triple::gather(lanes, |lane| &encounters[lane.min(last)].surface_spin);
         let mut isolation = [1.0; MAX_WIDTH];

@@ -8,6 +8,7 @@ use super::encounter::{Encounter, Finish, Nearest, evaluate};
 use super::faces;
 use super::film::FilmMemory;
 use crate::neighbours::skin::Reference;
+use crate::rest::{Company, WAKING_GAP};
 use crate::store::bodies::{Bodies, Load};
 use crate::store::particle::{Motion, quad_of, vector_of};
 use crate::store::springs::Spring;
@@ -17,18 +18,20 @@ use crate::{DeepOverlap, Overlapped, Physics, SurfaceShape, Tally};
 const SAME_CONTACT: f64 = 0.9;
 
 /// A particle and a surface that may meet before the lists are rebuilt.
-struct Nearby {
-    particle: u32,
-    surface: u32,
+pub(super) struct Nearby {
+    pub particle: u32,
+    pub surface: u32,
+    /// How far the surface acts, in radii.
+    reach: f64,
     hint: Option<Box<Hint>>,
 }
 
 /// The surfaces near a block's particles.
 #[derive(Default)]
 pub(crate) struct SurfaceList {
-    nearby: Vec<Nearby>,
+    pub(super) nearby: Vec<Nearby>,
     /// By particle and surface.
-    springs: Vec<(u32, Spring)>,
+    pub(super) springs: Vec<(u32, Spring)>,
     encounters: Vec<Encounter>,
     touches: Vec<Touch>,
 }
@@ -53,7 +56,12 @@ impl SurfaceList {
                     {
                         hint = old.hint;
                     }
-                    self.nearby.push(Nearby { particle, surface: index, hint });
+                    self.nearby.push(Nearby {
+                        particle,
+                        surface: index,
+                        reach: surface.reach(1.0, physics),
+                        hint,
+                    });
                 }
             }
         }
@@ -93,8 +101,14 @@ impl SurfaceList {
         for nearby in &mut self.nearby {
             let surface = &physics.surfaces[nearby.surface as usize];
             let motion = &bodies.motion[nearby.particle as usize];
+            let reach = motion.radius() * nearby.reach;
+            // No plane lies across a periodic axis, so the image does not matter.
+            if let SurfaceShape::Plane { normal, offset, .. } = surface.shape
+                && normal.dot(motion.position()) - offset >= reach
+            {
+                continue;
+            }
             let centre = physics.space.wrap(motion.position());
-            let reach = surface.reach(motion.radius(), physics);
             let key = (nearby.particle, Spring::FIRST_SURFACE + u64::from(nearby.surface));
             let key_of = |(particle, spring): &(u32, Spring)| (*particle, spring.partner);
             springs = &springs[springs.iter().take_while(|held| key_of(held) < key).count()..];
@@ -130,10 +144,7 @@ impl SurfaceList {
                     let touch = Touch { normal, distance: normal.dot(centre) - offset };
                     let mut earlier = (self.encounters.iter().rev())
                         .take_while(|earlier| earlier.particle == nearby.particle as usize);
-                    if touch.distance < reach
-                        && !earlier
-                            .any(|other| faces::coincide(&physics.space, other.touch(), touch))
-                    {
+                    if !earlier.any(|other| faces::coincide(&physics.space, other.touch(), touch)) {
                         self.encounters.push(encounter(touch, centre, velocity));
                     }
                 }
@@ -162,19 +173,34 @@ impl SurfaceList {
         self.nearby.is_empty() && self.springs.is_empty()
     }
 
-    /// Adds the surfaces' forces to `loads`.
+    /// Notes what the last [`Self::add_loads`] has met, if a review is on.
+    pub fn note_company(&self, physics: &Physics, bodies: Bodies<'_>, company: &mut [Company]) {
+        let Some(rest) = physics.rest.filter(|_| !company.is_empty()) else { return };
+        for encounter in &self.encounters {
+            let (motion, company) =
+                (&bodies.motion[encounter.particle], &mut company[encounter.particle]);
+            let gap = encounter.nearest.distance - motion.radius();
+            let velocity = motion.velocity() - vector_of(&encounter.surface_velocity);
+            company.touches |= gap < 0.0;
+            company.is_stirred |= gap < 2.0 * WAKING_GAP * motion.radius()
+                && velocity.length_squared() > rest.speed * rest.speed;
+        }
+    }
+
+    /// Adds the surfaces' forces of `pace` substeps to `loads`.
     #[inline(always)]
     pub fn add_loads<L: Lanes>(
         &mut self,
         lanes: L,
         physics: &Physics,
+        pace: f64,
         bodies: Bodies<'_>,
         loads: &mut [Load],
         tally: &mut Tally,
     ) {
         self.find_encounters(bodies, physics);
         for encounters in self.encounters.chunks_mut(L::WIDTH) {
-            evaluate(lanes, physics, bodies, encounters);
+            evaluate(lanes, physics, pace, bodies, encounters);
         }
 
         self.springs.clear();

@@ -4,6 +4,7 @@ mod encounter;
 mod faces;
 mod film;
 mod list;
+mod parts;
 pub(crate) mod surface;
 
-pub(crate) use list::SurfaceList;
+pub(crate) use parts::Surfaces;

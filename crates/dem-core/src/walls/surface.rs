@@ -5,6 +5,7 @@ use glam::DVec3;
 
 use super::faces;
 use crate::Physics;
+use crate::rest::WAKING_GAP;
 
 /// A wall or a solid.
 #[derive(Clone, Debug)]
@@ -49,7 +50,16 @@ impl Surface {
 
     /// How far from a particle's centre the surface acts.
     pub(super) fn reach(&self, radius: f64, physics: &Physics) -> f64 {
-        if self.lubricated { radius * (1.0 + 2.0 * physics.cutoff()) } else { radius }
+        let film = physics.lubrication.filter(|_| self.lubricated).map_or(0.0, |film| film.cutoff);
+        let waking = physics.rest.filter(|_| self.moves()).map_or(0.0, |_| WAKING_GAP);
+        radius * (1.0 + 2.0 * film.max(waking))
+    }
+
+    fn moves(&self) -> bool {
+        match &self.shape {
+            SurfaceShape::Plane { velocity, .. } => *velocity != DVec3::ZERO,
+            SurfaceShape::Solid(solid) => solid.moves(),
+        }
     }
 
     /// Whether the surface may act on a particle that stays within `skin` of `reference`.

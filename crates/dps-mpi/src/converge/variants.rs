@@ -3,7 +3,7 @@
 use std::f64::consts::SQRT_2;
 use std::path::Path;
 
-use case_file::{Case, Equations, InitialFlow, Placement, Shape, short};
+use case_file::{Case, InitialFlow, Placement, Shape, short};
 
 /// A cell's edge over the finer cell's, as a fraction, in the order of preference.
 const REFINEMENTS: [[usize; 2]; 3] = [[2, 1], [3, 2], [4, 3]];
@@ -21,11 +21,32 @@ pub(super) struct Variant {
 
 /// What all runs share: their length, their rows, and no snapshots but the last.
 pub(super) fn common(case: &Case) -> Vec<String> {
-    vec![
+    let mut settings = vec![
         format!("time.end={:e}", case.time.end()),
         format!("output.series_interval={:e}", case.series_steps() as f64 * case.time.step),
         "output.snapshot_interval=0".into(),
-    ]
+    ];
+    // A step that is given would leave the inertia as it is.
+    settings.extend(inertia(case, 1.0).into_iter().flatten());
+    settings
+}
+
+/// The scaled inertia divided by `less`, if the case has any.
+fn inertia(case: &Case, less: f64) -> Option<[String; 2]> {
+    let time = &case.time;
+    (time.response_time > 0.0 || time.fluid_inertia > 1.0).then(|| {
+        [
+            format!("time.response_time={:e}", time.response_time / less),
+            format!("time.fluid_inertia={}", (time.fluid_inertia / less).max(1.0)),
+        ]
+    })
+}
+
+/// The steps and the contacts' duration go as the root of the inertia.
+fn less_inertia(case: &Case) -> Option<Variant> {
+    let mut settings = inertia(case, 4.0)?.to_vec();
+    settings.extend(contacts(case, 2.0, 1.0).into_iter().chain(steps(case, 2.0, 1.0)));
+    Some(Variant { name: "inertia", title: "a quarter of the scaled inertia".into(), settings })
 }
 
 /// Each change, or a sentence on why it cannot be made.
@@ -34,22 +55,18 @@ pub(super) fn all(case: &Case) -> impl Iterator<Item = Result<Variant, String>> 
         Variant { name: "step", title: "half the step".into(), settings: steps(case, 2.0, 1.0) };
     let contacts = moves(case).then(|| Ok(stiffer_contacts(case)));
     let cells = case.fluid.as_ref().and(case.domain.cell_size).map(|cell| finer_cells(case, cell));
-    [Some(Ok(step)), contacts, cells].into_iter().flatten()
+    [Some(Ok(step)), contacts, cells, less_inertia(case).map(Ok)].into_iter().flatten()
 }
 
 fn moves(case: &Case) -> bool {
     case.particles.iter().any(|group| !group.fixed)
 }
 
-fn has_lattice_steps(case: &Case) -> bool {
-    case.fluid.is_some() && case.model.equations == Equations::Vans
-}
-
 /// A step that is shorter by the factor `shorter`, with `more` times the substeps in it.
 fn steps(case: &Case, shorter: f64, more: f64) -> Vec<String> {
     let time = &case.time;
     let mut settings = vec![format!("time.step={:e}", time.step / shorter)];
-    if has_lattice_steps(case) {
+    if case.is_vans() {
         settings.push(format!("time.lattice_steps={}", time.lattice_steps));
     }
     if moves(case) {
@@ -59,7 +76,8 @@ fn steps(case: &Case, shorter: f64, more: f64) -> Vec<String> {
     settings
 }
 
-fn stiffer_contacts(case: &Case) -> Variant {
+/// Durations that are shorter by the factor `shorter`, and moduli `stiffer` times as high.
+fn contacts(case: &Case, shorter: f64, stiffer: f64) -> Vec<String> {
     let mut settings = Vec::new();
     for material in &case.materials {
         let table = match material.name.as_str() {
@@ -67,14 +85,19 @@ fn stiffer_contacts(case: &Case) -> Variant {
             name => format!("materials.{name}"),
         };
         settings.extend(
-            material.duration.map(|time| format!("{table}.duration={:.3e}", time / SQRT_2)),
+            material.duration.map(|time| format!("{table}.duration={:.3e}", time / shorter)),
         );
         settings.extend(
             material
                 .youngs_modulus
-                .map(|modulus| format!("{table}.youngs_modulus={:e}", 2.0 * modulus)),
+                .map(|modulus| format!("{table}.youngs_modulus={:e}", stiffer * modulus)),
         );
     }
+    settings
+}
+
+fn stiffer_contacts(case: &Case) -> Variant {
+    let mut settings = contacts(case, SQRT_2, 2.0);
     settings.extend(steps(case, 1.0, SQRT_2));
     Variant { name: "contacts", title: "contacts twice as stiff".into(), settings }
 }
@@ -89,12 +112,12 @@ fn finer_cells(case: &Case, cell: f64) -> Result<Variant, String> {
     )?;
     let factor = more as f64 / fewer as f64;
     // An update keeps its relaxation time if it is shorter by the square. `vans` takes more of them.
-    let shorter = if has_lattice_steps(case) { factor } else { factor * factor };
+    let shorter = if case.is_vans() { factor } else { factor * factor };
     let mut settings =
         vec![format!("domain.cell_size={:e}", (cell / factor).max(case.largest_diameter()))];
     let others = steps(case, shorter, 1.0 / shorter).into_iter();
     settings.extend(others.filter(|setting| !setting.starts_with("time.lattice_steps")));
-    if has_lattice_steps(case) {
+    if case.is_vans() {
         let updates = (f64::from(case.time.lattice_steps) * factor).ceil();
         settings.push(format!("time.lattice_steps={updates}"));
     }

@@ -2,7 +2,7 @@
 //!
 //! Between two closed faces the mean flux of an incompressible mixture is zero.
 
-use case_file::{FaceKind, short};
+use case_file::short;
 
 use super::spell::Spell;
 use super::{Finding, Sight};
@@ -18,9 +18,7 @@ const LEAST_SPEED: f64 = 0.005;
 pub(super) fn look(sight: &Sight<'_>, memory: &mut Vec<f64>) -> Option<Finding> {
     let (problem, (_, cells)) = (&sight.simulation.problem, sight.output?);
     let (case, least) = (&problem.case, LEAST_SPEED * problem.scales.fluid_speed?);
-    let is_open = |face: &case_file::Face| {
-        matches!(face.kind, FaceKind::Inflow(_) | FaceKind::Outflow { .. })
-    };
+    let is_open = |face: &case_file::Face| face.kind.is_open();
     if case.boundary.iter().any(is_open) || case.particles.is_empty() || least == 0.0 {
         return None;
     }

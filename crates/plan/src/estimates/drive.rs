@@ -70,8 +70,7 @@ impl Estimator<'_> {
 
     /// See [`Expectation::seepage`]. Half of the fluid along an axis is taken to lie before its beds.
     pub fn seepage_time(&self, fluid: &Fluid) -> f64 {
-        let is_open =
-            |face: &Face| matches!(face.kind, FaceKind::Inflow(_) | FaceKind::Outflow { .. });
+        let is_open = |face: &Face| face.kind.is_open();
         let is_bed = |group: &&Group| {
             group.count > 0
                 && (group.fixed
@@ -87,7 +86,7 @@ impl Estimator<'_> {
                 .map(|group| self.resistance(group, fluid, axis));
             let resistance: f64 =
                 beds.map(|bed| bed.viscous + bed.inertial * self.inflow_speed()).sum();
-            0.5 * self.case.domain.size[axis] * resistance / fluid.density
+            0.5 * self.case.domain.size[axis] * resistance / self.case.lattice_density()
         };
         let open = (0..3).filter(|&axis| self.case.boundary[2 * axis..][..2].iter().any(is_open));
         open.map(along).fold(0.0, f64::max)

@@ -20,12 +20,14 @@ pub(crate) fn extremes(group: &Group) -> Vec<Grain> {
     let diameters = [group.smallest_diameter, group.largest_diameter];
     diameters
         .into_iter()
-        .flat_map(|diameter| densities.map(|density| Grain { diameter, density }))
+        .flat_map(|diameter| {
+            densities.map(|density| Grain { diameter, density, parcel: group.parcel })
+        })
         .collect()
 }
 
 pub(crate) fn mean_grain(group: &Group) -> Grain {
-    Grain { diameter: group.mean_diameter(), density: group.density }
+    Grain { diameter: group.mean_diameter(), density: group.density, parcel: group.parcel }
 }
 
 pub(crate) fn launch_speed(group: &Group) -> f64 {
@@ -139,7 +141,7 @@ impl Estimator<'_> {
         let speed = |grain: &Grain| {
             let terminal = multiple * grain.terminal_speed(fluid, norm(gravity));
             // A light grain can rise faster than anything falls.
-            let lift = (grain.acceleration(fluid, self.case.model.added_mass, 1.0)).max(1.0).sqrt();
+            let lift = (grain.acceleration(self.case, 1.0)).max(1.0).sqrt();
             if self.supported_axes().next().is_some() {
                 terminal.min(lift * free_fall)
             } else {
@@ -228,14 +230,14 @@ impl Estimator<'_> {
                 grain.terminal_speed(fluid, gravity)
             };
             let hindrance = grain.hindrance(fluid, fraction, slip);
-            let beta =
-                18.0 * fluid.viscosity * fraction * hindrance / (grain.diameter * grain.diameter);
+            let beta = 18.0 * fluid.viscosity * fraction * hindrance
+                / (grain.real_diameter() * grain.real_diameter());
             DenseDrag {
-                fluid_rate: beta / (fluid.density * (1.0 - fraction)),
+                fluid_rate: beta / (self.case.lattice_density() * (1.0 - fraction)),
                 response_time: if group.fixed {
                     f64::INFINITY
                 } else {
-                    grain.response_time(fluid, self.case.model.added_mass) / hindrance
+                    grain.response_time(self.case, fluid) / hindrance
                 },
             }
         };

@@ -84,8 +84,7 @@ impl Expectation {
         let thrown = estimator.moving().map(launch_speed).fold(0.0, f64::max);
 
         let fall = estimator.fall_speed(&grains, 1.0);
-        let is_closed =
-            !case.boundary.iter().any(|face| matches!(face.kind, FaceKind::Outflow { .. }));
+        let is_closed = !case.has_outflow();
         let is_suspended = |group: &&Group| {
             is_closed && is_moving(group) && group.count > 0 && group.packing != Packing::Settled
         };

@@ -4,12 +4,15 @@ use std::f64::consts::PI;
 
 use libm::pow;
 
-use case::schema::{Case, Equations, Fluid, Material, sphere_volume};
+use case::schema::{Case, Fluid, Group, Material, sphere_volume};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Grain {
+    /// Of the sphere that makes contacts, which may be a parcel.
     pub diameter: f64,
     pub density: f64,
+    /// That diameter over the real grain's, whose drag it has.
+    pub parcel: f64,
 }
 
 /// Ergun's pressure drop is viscous·u + inertial·u² at the superficial speed u.
@@ -24,27 +27,46 @@ fn drag_factor(reynolds: f64) -> f64 {
 }
 
 impl Grain {
-    pub fn mass(self) -> f64 {
-        self.density * sphere_volume(self.diameter)
+    /// The particle of a group whose real grains have this diameter.
+    pub fn of(group: &Group, diameter: f64) -> Self {
+        Self { diameter: diameter * group.parcel, density: group.density, parcel: group.parcel }
+    }
+
+    pub fn real_diameter(self) -> f64 {
+        self.diameter / self.parcel
+    }
+
+    pub fn inertial_density(self, case: &Case) -> f64 {
+        self.density.max(case.least_inertia() / (self.diameter * self.diameter))
+    }
+
+    /// The mass in its inertia, without the added mass.
+    pub fn mass(self, case: &Case) -> f64 {
+        self.inertial_density(case) * sphere_volume(self.diameter)
     }
 
     /// The mass that a contact sees, which in `vans` includes the added mass.
     pub fn inertia(self, case: &Case) -> f64 {
-        let fluid = case.fluid.as_ref().filter(|_| case.model.equations == Equations::Vans);
-        let added = fluid.map_or(0.0, |fluid| case.model.added_mass * fluid.density);
-        (self.density + added) * sphere_volume(self.diameter)
+        (self.inertial_density(case) + case.added_density()) * sphere_volume(self.diameter)
+    }
+
+    /// What resists its acceleration, per volume.
+    fn moving_density(self, case: &Case) -> f64 {
+        self.inertial_density(case) + case.model.added_mass * case.lattice_density()
     }
 
     pub fn drag(self, fluid: &Fluid, slip: f64) -> f64 {
-        3.0 * PI * fluid.viscosity * self.diameter * slip * drag_factor(self.reynolds(fluid, slip))
+        let stokes = 3.0 * PI * fluid.viscosity * self.diameter * slip;
+        stokes * drag_factor(self.reynolds(fluid, slip)) * (self.parcel * self.parcel)
     }
 
     pub fn reynolds(self, fluid: &Fluid, speed: f64) -> f64 {
-        speed * self.diameter / fluid.kinematic_viscosity()
+        speed * self.real_diameter() / fluid.kinematic_viscosity()
     }
 
     pub fn galileo(self, fluid: &Fluid, gravity: f64) -> f64 {
-        let speed = ((self.density / fluid.density - 1.0).abs() * gravity * self.diameter).sqrt();
+        let speed =
+            ((self.density / fluid.density - 1.0).abs() * gravity * self.real_diameter()).sqrt();
         self.reynolds(fluid, speed)
     }
 
@@ -55,17 +77,18 @@ impl Grain {
         let stokes = galileo * galileo / 18.0;
         let reynolds = (0..60)
             .fold(stokes, |reynolds, _| reynolds.sqrt() * (stokes / drag_factor(reynolds)).sqrt());
-        reynolds * fluid.kinematic_viscosity() / self.diameter
+        reynolds * fluid.kinematic_viscosity() / self.real_diameter()
     }
 
     /// The acceleration from rest under gravity less buoyancy.
-    pub fn acceleration(self, fluid: &Fluid, added_mass: f64, gravity: f64) -> f64 {
-        gravity * (self.density - fluid.density).abs() / (self.density + added_mass * fluid.density)
+    pub fn acceleration(self, case: &Case, gravity: f64) -> f64 {
+        let fluid_density = case.fluid.as_ref().map_or(0.0, |fluid| fluid.density);
+        gravity * (self.density - fluid_density).abs() / self.moving_density(case)
     }
 
     /// The time in which Stokes' drag takes away a lone grain's slip.
-    pub fn response_time(self, fluid: &Fluid, added_mass: f64) -> f64 {
-        (self.density + added_mass * fluid.density) * self.diameter * self.diameter
+    pub fn response_time(self, case: &Case, fluid: &Fluid) -> f64 {
+        self.moving_density(case) * self.real_diameter() * self.real_diameter()
             / (18.0 * fluid.viscosity)
     }
 
@@ -78,7 +101,7 @@ impl Grain {
     /// The resistance of a bed of such grains, per metre.
     pub fn ergun(self, fluid: &Fluid, solid_fraction: f64) -> Ergun {
         let voids = 1.0 - solid_fraction;
-        let surface = solid_fraction / self.diameter;
+        let surface = solid_fraction / self.real_diameter();
         let voids_cubed = voids * voids * voids;
         Ergun {
             viscous: 150.0 * fluid.viscosity * surface * surface / voids_cubed,
@@ -87,8 +110,8 @@ impl Grain {
     }
 
     /// Hertz's duration of a collision between two such grains: 2.868·(m*²/(R*·E*²·V))^(1/5).
-    pub fn hertz_duration(self, material: &Material, speed: f64) -> Option<f64> {
-        let compliance = 0.5 * self.mass() / hertz_modulus(material)?;
+    pub fn hertz_duration(self, case: &Case, material: &Material, speed: f64) -> Option<f64> {
+        let compliance = 0.5 * self.mass(case) / hertz_modulus(material)?;
         Some(2.868 * pow(compliance * compliance / (0.25 * self.diameter * speed), 0.2))
     }
 }

@@ -8,7 +8,7 @@ use super::expectation::Expectation;
 use super::grain::Grain;
 
 /// Above this ratio of densities the fluid is a gas, which grains do not follow.
-const GAS: f64 = 100.0;
+pub(crate) const GAS: f64 = 100.0;
 
 impl Estimator<'_> {
     /// The speed at which two groups start toward each other.
@@ -46,6 +46,6 @@ impl Expectation {
             return stream;
         }
         let way = DVec3::from(case.domain.size).max_element();
-        stream.min((2.0 * way * grain.drag(fluid, 0.5 * stream) / grain.mass()).sqrt())
+        stream.min((2.0 * way * grain.drag(fluid, 0.5 * stream) / grain.mass(case)).sqrt())
     }
 }

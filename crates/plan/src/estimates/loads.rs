@@ -55,7 +55,7 @@ fn common(group: &Group) -> Vec<Grain> {
     let mut grains = extremes(group);
     if let SizeDistribution::Lognormal { median, sigma, min, max } = group.diameter {
         let spread = libm::exp(COMMON_DEVIATIONS * sigma);
-        let centre = median.clamp(min, max);
+        let centre = median.clamp(min, max) * group.parcel;
         for grain in &mut grains {
             grain.diameter = grain.diameter.clamp(centre / spread, centre * spread);
         }

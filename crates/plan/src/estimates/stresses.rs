@@ -168,8 +168,7 @@ impl Vessel<'_> {
         let bounded = (0..3).filter(|&axis| !case.periodic()[axis]).map(|axis| size[axis]);
         let width = open * bounded.reduce(f64::min).unwrap_or(DVec3::from(size).min_element());
         // What is fed into a stream leaves with it.
-        let has_exit =
-            case.boundary.iter().any(|face| matches!(face.kind, FaceKind::Outflow { .. }));
+        let has_exit = case.has_outflow();
         let stays = |group: &&Group| !has_exit || !matches!(group.placement, Placement::Feed(_));
         let volume: f64 = case.particles.iter().filter(stays).map(|group| self.volume(group)).sum();
         let fraction = (volume / (open * domain.volume())).min(DENSEST_SHEARED);

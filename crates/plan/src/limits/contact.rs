@@ -2,7 +2,7 @@
 
 use std::f64::consts::PI;
 
-use case::schema::{Case, ContactLaw};
+use case::schema::{Case, ContactLaw, Equations};
 use case::short;
 
 use super::{Limit, least_over_grains, limit};
@@ -11,6 +11,12 @@ use crate::estimates::{Demand, Expectation, Grain, IMPACT_OVERLAP, Pressed, fine
 /// Travel in a substep, in diameters.
 const TRAVEL: f64 = 0.02;
 pub(crate) const SUBSTEPS_IN_LINEAR_CONTACT: f64 = 15.0;
+/// With `time.multirate`. A collision that lasts a whole number of substeps ends at the phase at
+/// which it began, and so has its exact restitution with the first. The second leaves some of the
+/// stability to rolling springs and to films that are stiff in shear.
+const FEWER_IN_LINEAR_CONTACT: [f64; 2] = [8.0, 12.0];
+/// No film is stiff in shear if a grain takes so many contacts to respond.
+const CONTACTS_IN_SLOW_RESPONSE: f64 = 125.0;
 const SUBSTEPS_IN_HERTZ_CONTACT: f64 = 20.0;
 /// A contact that is only pressed has no rebound to get right, and need only be stable.
 const SUBSTEPS_IN_PRESSED_CONTACT: f64 = 12.0;
@@ -61,7 +67,7 @@ fn on_pressed_contacts(case: &Case, expected: &Expectation, count: f64) -> Optio
 /// Added mass stiffens a contact and does not slow a spin, so friction rocks a light grain faster.
 fn rocking_factor(case: &Case, expected: &Expectation) -> f64 {
     let rocking = |inertia: f64| 1.0 + 2.5 * inertia;
-    let ratios = expected.grains.iter().map(|grain| grain.inertia(case) / grain.mass());
+    let ratios = expected.grains.iter().map(|grain| grain.inertia(case) / grain.mass(case));
     (rocking(ratios.fold(USUAL_INERTIA, f64::max)) / rocking(USUAL_INERTIA)).sqrt()
 }
 
@@ -70,27 +76,42 @@ pub(crate) fn shortest_contact(case: &Case, expected: &Expectation) -> Option<f6
     let durations = case.materials_in_use().into_iter().map(|index| {
         let material = &case.materials[index];
         let hertz = |grain: Grain| {
-            grain.hertz_duration(material, expected.impact_speed.value).unwrap_or(f64::INFINITY)
+            grain
+                .hertz_duration(case, material, expected.impact_speed.value)
+                .unwrap_or(f64::INFINITY)
         };
         material.duration.unwrap_or_else(|| least_over_grains(expected, hertz))
     });
     durations.reduce(f64::min).filter(|_| expected.moves)
 }
 
-pub(crate) fn on_substep(case: &Case, expected: &Expectation) -> Vec<Limit> {
+/// `is_whole` tells whether every collision will last a whole number of substeps.
+pub(crate) fn on_substep(case: &Case, expected: &Expectation, is_whole: bool) -> Vec<Limit> {
     let Some(duration) = shortest_contact(case, expected) else { return Vec::new() };
     // A strong dashpot needs more of them to return its restitution within 1%.
     let restitutions =
         case.materials_in_use().into_iter().map(|material| case.materials[material].restitution);
     let damping = -libm::log(restitutions.fold(1.0, f64::min).max(0.05));
+    let lubricant = case.fluid.as_ref().filter(|_| case.model.lubrication_cutoff > 0.0);
+    let response = lubricant.map_or(f64::INFINITY, |fluid| {
+        // A parcel's films are those of a sphere of its size.
+        least_over_grains(expected, |grain| {
+            Grain { parcel: 1.0, ..grain }.response_time(case, fluid)
+        })
+    });
+    let rolls = case.materials.iter().any(|material| material.rolling_friction > 0.0);
+    let needs_more = !is_whole || rolls || response < CONTACTS_IN_SLOW_RESPONSE * duration;
+    let least = match case.time.multirate && case.model.equations == Equations::Vans {
+        true => FEWER_IN_LINEAR_CONTACT[usize::from(needs_more)],
+        false => SUBSTEPS_IN_LINEAR_CONTACT,
+    };
     let in_contact = match case.contact.law {
-        ContactLaw::Linear => SUBSTEPS_IN_LINEAR_CONTACT.max((32.0 * damping).ceil()),
+        ContactLaw::Linear => least.max((32.0 * damping).ceil()),
         ContactLaw::Hertz => SUBSTEPS_IN_HERTZ_CONTACT.max((50.0 * damping).ceil()),
     };
     let rocking = rocking_factor(case, expected);
     let in_contact = (in_contact * rocking).round();
     let speed = expected.impact_speed;
-    let lubricant = case.fluid.as_ref().filter(|_| case.model.lubrication_cutoff > 0.0);
     let limits = [
         limit(
             duration / in_contact,
@@ -101,15 +122,19 @@ pub(crate) fn on_substep(case: &Case, expected: &Expectation) -> Vec<Limit> {
             least_over_grains(expected, |grain| TRAVEL * grain.diameter / speed.value),
             format!("a travel of 2% of a diameter at {} m/s ({})", short(speed.value), speed.cause),
         ),
-        lubricant.and_then(|fluid| {
-            let response = least_over_grains(expected, |grain| {
-                grain.response_time(fluid, case.model.added_mass)
-            });
-            limit(
-                response / SUBSTEPS_IN_RESPONSE_TIME,
-                format!("lubrication: a tenth of a grain's response time of {} s", short(response)),
-            )
-        }),
+        limit(
+            response / SUBSTEPS_IN_RESPONSE_TIME,
+            format!("lubrication: a tenth of a grain's response time of {} s", short(response)),
+        ),
     ];
     limits.into_iter().flatten().collect()
+}
+
+/// The duration of every collision, if `time.multirate` may fit the substeps to it.
+pub(crate) fn common_duration(case: &Case, expected: &Expectation) -> Option<f64> {
+    let mut durations =
+        case.materials_in_use().into_iter().map(|index| case.materials[index].duration);
+    let first = durations.next()??;
+    let may_fit = expected.moves && case.time.multirate && case.model.equations == Equations::Vans;
+    (may_fit && durations.all(|other| other == Some(first))).then_some(first)
 }

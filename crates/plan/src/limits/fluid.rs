@@ -12,13 +12,13 @@ const LATTICE_SPEED: f64 = 0.1;
 const LATTICE_VISCOSITY: f64 = 1.0 / 6.0;
 /// ΔP/(ρ·c_s²).
 const COMPRESSION: f64 = 0.03;
-/// U·Δt/Δx, for a step of Δt.
-const TRAVEL: f64 = 0.2;
+/// U·Δt/Δx, for a step of Δt: without `time.multirate`, and with it.
+const TRAVEL: [f64; 2] = [0.2, 0.4];
 /// g·Δt²/Δx.
 const LATTICE_GRAVITY: f64 = 0.002;
 /// The implicit drag of a dense bed follows a change with a lag of Δt²·β/(ρ_f·ε). This is that lag
-/// over the time in which the flow changes.
-const DRAG_LAG: f64 = 0.01;
+/// over the time in which the flow passes a cell, likewise. The first also holds for a changing inflow.
+const DRAG_LAG: [f64; 2] = [0.01, 0.1];
 /// β·Δt/(ρ_f·ε). Explicit drag diverges at 2.
 pub(crate) const DRAG_NUMBER: f64 = 1.5;
 
@@ -36,11 +36,11 @@ pub(crate) fn on_update(case: &Case, expected: &Expectation) -> Vec<Limit> {
             ),
         ),
         limit(
-            LATTICE_VISCOSITY * cell * cell / fluid.kinematic_viscosity(),
+            LATTICE_VISCOSITY * cell * cell / (fluid.viscosity / case.lattice_density()),
             "viscosity: a relaxation time of at most 1".into(),
         ),
         limit(
-            cell * (COMPRESSION * fluid.density / (3.0 * expected.pressure)).sqrt(),
+            cell * (COMPRESSION * case.lattice_density() / (3.0 * expected.pressure)).sqrt(),
             format!(
                 "pressure: {} Pa may compress the lattice fluid by 3%",
                 short(expected.pressure)
@@ -52,11 +52,9 @@ pub(crate) fn on_update(case: &Case, expected: &Expectation) -> Vec<Limit> {
 
 /// Beyond these the coupling is no longer accurate.
 pub(crate) fn on_step(case: &Case, expected: &Expectation) -> Vec<Limit> {
-    let (Some(fluid), Some(cell)) = (&case.fluid, case.domain.cell_size) else { return Vec::new() };
+    let (Some(_), Some(cell)) = (&case.fluid, case.domain.cell_size) else { return Vec::new() };
     let gravity = norm(case.domain.gravity);
-    let fall = |grain: Grain| {
-        (LATTICE_GRAVITY * cell / grain.acceleration(fluid, case.model.added_mass, gravity)).sqrt()
-    };
+    let fall = |grain: Grain| (LATTICE_GRAVITY * cell / grain.acceleration(case, gravity)).sqrt();
     let fall = limit(
         least_over_grains(expected, fall),
         "buoyant gravity: at most 0.002 in lattice units".into(),
@@ -68,20 +66,30 @@ pub(crate) fn on_step(case: &Case, expected: &Expectation) -> Vec<Limit> {
         limits.push(limit(DRAG_NUMBER / drag.fluid_rate, cause.into()));
     } else {
         let speed = expected.fluid_speed;
-        let change = (cell / speed.value).min(expected.inflow_change);
+        let [travel, lag] =
+            [TRAVEL, DRAG_LAG].map(|bounds| bounds[usize::from(case.time.multirate)]);
+        let lagging = |share: f64, change: f64| {
+            let (percent, seconds) = (100.0 * share, short(change));
+            let cause =
+                format!("drag: a lag of {percent}% of the {seconds} s in which the flow changes");
+            limit((share * change / drag.fluid_rate).sqrt(), cause)
+        };
         limits.extend([
             limit(
-                TRAVEL * cell / speed.value,
+                travel * cell / speed.value,
                 format!(
-                    "travel: a fifth of a cell at {} m/s ({})",
+                    "travel: {travel} of a cell at {} m/s ({})",
                     short(speed.value),
                     speed.cause
                 ),
             ),
-            limit(
-                (DRAG_LAG * change / drag.fluid_rate).sqrt(),
-                format!("drag: a lag of 1% of the {} s in which the flow changes", short(change)),
-            ),
+            lagging(lag, cell / speed.value).map(|limit| match 1.0 / drag.fluid_rate {
+                value if case.time.multirate && value > limit.value => {
+                    Limit { value, reason: "set by drag: a lag of one step".into() }
+                }
+                _ => limit,
+            }),
+            lagging(DRAG_LAG[0], expected.inflow_change),
         ]);
     }
     limits.into_iter().flatten().collect()

@@ -5,16 +5,17 @@
 
 use case_file::{Group, Packing};
 use dem_core::{
-    ContactModel, Forcing, Grains, Material, NormalLaw, Particle, Physics, Property, Sent,
+    ContactModel, Due, Forcing, Grains, Material, NormalLaw, Particle, Physics, Property, Sent,
     SpaceBox, Surface, TangentialLaw, Traits,
 };
 use glam::DVec3;
 use parallel::for_each_block;
 
 use super::{
-    Population, STARTING_MOTION, Site, Stage, scatter, set_going, standing_still, starting_motion,
+    Population, STARTING_MOTION, Site, Stage, scatter, set_going, spread, standing_still,
+    starting_motion,
 };
-use crate::InputError;
+use crate::{InputError, StartError};
 
 /// The first is quick. The second is for a packing that jams under the first.
 const SWELLINGS: [f64; 2] = [1.01, 1.001];
@@ -35,7 +36,7 @@ pub(super) fn relax(
     site: Site<'_>,
     mut population: Population,
     is_free: impl Fn(&Group) -> bool + Sync,
-) -> Result<Population, InputError> {
+) -> Result<Population, StartError> {
     let groups = &site.problem.case.particles;
     if !groups.iter().any(|group| is_free(group) && group.count > 0) {
         return Ok(population);
@@ -44,15 +45,14 @@ pub(super) fn relax(
     for swelling in SWELLINGS {
         // The next, smaller swelling cannot make up for a deep jam.
         if left > 0.0 && (left == f64::INFINITY || left < 2.0 * TOLERABLE) {
-            (population, left) = push_apart(site, population, &is_free, swelling);
+            (population, left) = push_apart(site, population, &is_free, swelling)?;
         }
     }
     if left > TOLERABLE {
         return Err(InputError(format!(
             "the particles do not fit into their regions: they jam with overlaps of {:.0}% of a diameter. \
              Lower `fraction` or `count`, or widen `region`; walls leave less room than a periodic box",
-            100.0 * left
-        )));
+            100.0 * left )).into());
     } else if left > 0.0 {
         let text = format!(
             "the packing is jammed, and particles overlap by up to {:.2}% of a diameter; lower `fraction`",
@@ -69,7 +69,7 @@ fn push_apart(
     population: Population,
     is_free: impl Fn(&Group) -> bool,
     swelling: f64,
-) -> (Population, f64) {
+) -> Result<(Population, f64), StartError> {
     let groups = &site.problem.case.particles;
     let rows = population.into_iter().map(|particles| {
         let mut rows = Vec::new();
@@ -82,11 +82,12 @@ fn push_apart(
     let mut stage = site.stage(physics(&site.problem.physics, swelling), &properties, rows);
     let Stage { swarm, blocks } = &mut stage;
     let problem = site.problem;
+    let regions: Vec<_> = groups.iter().map(|group| spread::region(&problem.case, group)).collect();
     let room = |traits: &Traits, radius: f64| {
         let group = &groups[traits.group as usize];
         (traits.fixed == 0).then(|| {
             headroom(
-                scatter::room(problem, group, radius / swelling),
+                scatter::room(problem, &regions[traits.group as usize], radius / swelling),
                 group,
                 problem.case.domain.gravity,
             )
@@ -104,7 +105,7 @@ fn push_apart(
             }
         });
         for _ in 0..SUBSTEPS_PER_CHECK {
-            swarm.substep(blocks, false);
+            swarm.substep(blocks, Due::default());
             blocks.iter_mut().for_each(|grains| grains.confine(room));
         }
         // The tally covers the surfaces; the state that is kept must be clear too.
@@ -114,14 +115,14 @@ fn push_apart(
             .map(|grains| grains.take_tally().max_overlap.max(grains.overlap()))
             .fold(0.0, f64::max)];
         site.world.max(&mut overlap);
-        log::debug!("packing: the deepest overlap is {:.4} diameters", overlap[0]);
+        site.report(format_args!("the deepest overlap is {:.1}%", 100.0 * overlap[0]))?;
         checks_since_gain = if overlap[0] < 0.97 * best { 0 } else { checks_since_gain + 1 };
         best = if checks_since_gain == 0 { overlap[0] } else { best };
     }
 
     let population =
         stage.into_blocks().into_iter().map(|grains| revealed(site, &grains)).collect();
-    (population, overlap[0] * swelling - (swelling - 1.0))
+    Ok((population, overlap[0] * swelling - (swelling - 1.0)))
 }
 
 /// A bed that will settle anyway may swell against gravity.
@@ -154,6 +155,8 @@ fn physics(real: &Physics, swelling: f64) -> Physics {
         surfaces: real.surfaces.iter().map(smooth).collect(),
         gravity: DVec3::ZERO,
         added_density: 0.0,
+        least_inertia: 0.0,
+        rest: None,
         heaviest_density: 1.0,
         diameters: real.diameters.map(|diameter| diameter * swelling),
         max_stray,

@@ -4,11 +4,12 @@
 //! tile. A block only visits its own tiles, and no part of the region is denser than another by
 //! chance, which a real suspension's excluded volume would not allow either.
 
-use case_file::{Group, Placement};
+use case_file::{Placement, Region};
 use dem_core::{Particle, SpaceBox};
 use glam::DVec3;
 use grid::{Cell, CellBox};
 
+use super::spread;
 use crate::InputError;
 use crate::group::member;
 use crate::random::Random;
@@ -23,6 +24,7 @@ const TILES_AMONG_SOLIDS: f64 = 131_072.0;
 pub(super) struct Scatter<'a> {
     problem: &'a Problem,
     index: usize,
+    region: Region,
     origin: DVec3,
     tile: DVec3,
     tiles: [usize; 3],
@@ -34,18 +36,19 @@ pub(super) struct Scatter<'a> {
 impl<'a> Scatter<'a> {
     pub fn new(problem: &'a Problem, index: usize) -> Result<Self, InputError> {
         let group = &problem.case.particles[index];
-        let size = DVec3::from(group.region.size());
+        let region = spread::region(&problem.case, group);
+        let size = DVec3::from(region.size());
         let wanted = if problem.solids.is_empty() {
             group.count as f64 / PARTICLES_PER_TILE
         } else {
             TILES_AMONG_SOLIDS
         };
-        let counts =
-            (size / libm::cbrt(group.region.volume() / wanted.max(1.0))).round().max(DVec3::ONE);
+        let counts = (size / libm::cbrt(region.volume() / wanted.max(1.0))).round().max(DVec3::ONE);
         let mut scatter = Self {
             problem,
             index,
-            origin: group.region.min.into(),
+            region,
+            origin: region.min.into(),
             tile: size / counts,
             tiles: counts.to_array().map(|count| count as usize),
             free_before: Vec::new(),
@@ -131,7 +134,7 @@ impl<'a> Scatter<'a> {
 
     fn position(&self, tile: Cell, number: u64, radius: f64) -> DVec3 {
         let group = &self.problem.case.particles[self.index];
-        let room = room(self.problem, group, radius);
+        let room = room(self.problem, &self.region, radius);
         let mut random = Random::new(group.seed, 1 + self.index as u64, number);
         let tries =
             (0..32).map(|_| self.point_in(tile, random.point()).max(room.min).min(room.max));
@@ -158,8 +161,8 @@ impl<'a> Scatter<'a> {
 }
 
 /// Where the centre of a particle may be if all of it is to stay in its group's region.
-pub(super) fn room(problem: &Problem, group: &Group, radius: f64) -> SpaceBox {
-    let (min, max) = (DVec3::from(group.region.min), DVec3::from(group.region.max));
+pub(super) fn room(problem: &Problem, region: &Region, radius: f64) -> SpaceBox {
+    let (min, max) = (DVec3::from(region.min), DVec3::from(region.max));
     let mut room = SpaceBox {
         min: (min + radius).min(min.midpoint(max)),
         max: (max - radius).max(min.midpoint(max)),

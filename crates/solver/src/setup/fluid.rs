@@ -27,8 +27,13 @@ pub(super) fn coupling(problem: &Problem, body_force: DVec3) -> Option<Coupling>
     let case = &problem.case;
     let (fluid, choices) = (case.fluid.as_ref()?, &case.model);
     let time = case.time.lattice_step();
-    let units = Units { length: case.domain.cell_size?, time, density: fluid.density };
-    let [smallest, largest] = problem.physics.diameters;
+    let units = Units { length: case.domain.cell_size?, time, density: case.lattice_density() };
+    let real = case.particles.iter().flat_map(|group| {
+        [group.smallest_diameter, group.largest_diameter].map(|diameter| diameter / group.parcel)
+    });
+    let (smallest, largest) =
+        (real.clone().fold(f64::INFINITY, f64::min), real.fold(0.0, f64::max));
+    let parcels = case.particles.iter().map(|group| group.parcel).filter(|_| case.has_parcels());
     let lift = match choices.lift {
         case_file::Lift::Saffman => Lift::Saffman,
         case_file::Lift::SaffmanMei => Lift::SaffmanMei,
@@ -37,7 +42,9 @@ pub(super) fn coupling(problem: &Problem, body_force: DVec3) -> Option<Coupling>
     Some(Coupling {
         isa: problem.physics.isa,
         units,
-        lattice: lattice(problem, &units, fluid.kinematic_viscosity(), body_force),
+        lattice: lattice(problem, &units, fluid.viscosity / units.density, body_force),
+        density: fluid.density,
+        parcels: parcels.collect(),
         viscosity: fluid.viscosity,
         gravity: case.domain.gravity.into(),
         body_force,
@@ -52,7 +59,9 @@ pub(super) fn coupling(problem: &Problem, body_force: DVec3) -> Option<Coupling>
         films_fade: super::lubrication::fades_in_crowds(case),
         mixed_sizes: (choices.equations == Equations::Vans && smallest < largest)
             .then_some(smallest),
-        heaviest_density: problem.physics.heaviest_density,
+        heaviest_density: problem
+            .physics
+            .inertial_density(problem.physics.heaviest_density, problem.physics.diameters[0]),
         has_particles: !case.particles.is_empty(),
         turnover: turnover(problem, &units),
     })
@@ -61,7 +70,7 @@ pub(super) fn coupling(problem: &Problem, body_force: DVec3) -> Option<Coupling>
 fn turnover(problem: &Problem, units: &Units) -> Option<Turnover> {
     let (case, sinks) = (&problem.case, problem.case.sinks.clone());
     let is_used = !case.particles.is_empty() && (!problem.feeders.is_empty() || !sinks.is_empty());
-    let is_open = case.boundary.iter().any(|face| matches!(face.kind, FaceKind::Outflow { .. }));
+    let is_open = case.has_outflow();
     let speed = problem.scales.fluid_speed.unwrap_or(0.0) / units.velocity();
     is_used.then(|| Turnover {
         release: is_open.then_some((speed / RELEASE_CELLS).min(1.0)),

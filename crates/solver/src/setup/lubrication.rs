@@ -5,21 +5,23 @@ use std::f64::consts::E;
 use case_file::{Case, Equations, Placement};
 use dem_core::{Film, FilmLoading, Lubrication, StiffFilms};
 
+/// The Stokes number up to which a collision ends in its film.
+const FELT_STOKES: f64 = 10.0;
+
 /// `speed` is the greatest that particles are expected to have against each other.
 pub(super) fn lubrication(case: &Case, added_density: f64, speed: f64) -> Option<Lubrication> {
     let viscosity = case.fluid.as_ref().filter(|_| case.model.lubrication_cutoff > 0.0)?.viscosity;
     let (cutoff, roughness) = (case.model.lubrication_cutoff, case.model.roughness);
     let least_gap = 1e-5 * case.domain.cell_size?;
-    let film = match (case.model.equations, case.model.lubrication) {
+    let stiff_films = |substep: f64| {
+        let loading = FilmLoading { viscosity, cutoff, roughness, substep, added_density };
+        let stiff =
+            finest_grains(case).map(|(diameter, density)| loading.stiff_films(diameter, density));
+        stiff.fold(StiffFilms::default(), StiffFilms::or)
+    };
+    let mut film = match (case.model.equations, case.model.lubrication) {
         (Equations::Vans, case_file::Lubrication::JeffreyOnishi) => {
-            let substep = case.time.substep();
-            let loading = FilmLoading { viscosity, cutoff, roughness, substep, added_density };
-            let stiff = finest_grains(case)
-                .map(|(diameter, density)| loading.stiff_films(diameter, density));
-            Film::JeffreyOnishi {
-                roughness,
-                stiff: stiff.fold(StiffFilms::default(), StiffFilms::or),
-            }
+            Film::JeffreyOnishi { roughness, stiff: stiff_films(case.time.substep()) }
         }
         (Equations::Vans, case_file::Lubrication::BallMelrose) => {
             Film::Rough { absolute: 0.0, relative: roughness }
@@ -31,16 +33,24 @@ pub(super) fn lubrication(case: &Case, added_density: f64, speed: f64) -> Option
         (Equations::Gns, _) => Film::Floored(least_gap),
     };
 
+    let is_jeffrey_onishi = matches!(film, Film::JeffreyOnishi { .. });
     // Distant pairs may wait for a tenth of a grain's response time, or a twentieth of its diameter.
     let mut patience = (case.particles.iter().filter(|group| !group.fixed))
         .map(|group| {
             let diameter = group.smallest_diameter;
-            let response =
-                (group.density + added_density) * diameter * diameter / (18.0 * viscosity);
-            (0.1 * response).min(0.05 * diameter / speed)
+            let density =
+                group.density.max(case.least_inertia() / (diameter * diameter)) + added_density;
+            let response = density * diameter * diameter / (18.0 * viscosity);
+            // A faster pair hardly feels a distant film, however that is sampled.
+            let felt = if is_jeffrey_onishi {
+                0.5 * FELT_STOKES * diameter / response
+            } else {
+                f64::INFINITY
+            };
+            (0.1 * response).min(0.05 * diameter / speed.min(felt))
         })
         .fold(f64::INFINITY, f64::min);
-    if let Film::JeffreyOnishi { .. } = film {
+    if is_jeffrey_onishi {
         // Their torque may wait for half the response time of a spin, which no added mass slows.
         let spin_responses = finest_grains(case)
             .map(|(diameter, density)| density * diameter * diameter / (60.0 * viscosity));
@@ -48,6 +58,11 @@ pub(super) fn lubrication(case: &Case, added_density: f64, speed: f64) -> Option
     }
     let substeps = ((patience / case.time.substep()) as u32).min(case.time.substeps);
     let evenly = case.time.substeps.div_ceil(case.time.substeps.div_ceil(substeps.max(1)));
+    if let Film::JeffreyOnishi { stiff, .. } = &mut film {
+        // That test allows for eighteen neighbours. The logarithms fade in a crowd, and never
+        // weigh more than those of three.
+        *stiff = stiff.with_slow_share(stiff_films(f64::from(evenly) * case.time.substep() / 6.0));
+    }
     Some(Lubrication {
         viscosity,
         cutoff,
@@ -72,6 +87,7 @@ fn finest_grains(case: &Case) -> impl Iterator<Item = (f64, f64)> {
             Placement::File(file) => file.density_range[0],
             _ => group.density,
         };
-        (group.smallest_diameter, density)
+        let diameter = group.smallest_diameter;
+        (diameter, density.max(case.least_inertia() / (diameter * diameter)))
     })
 }

@@ -1,14 +1,17 @@
 //! The particles' laws and surroundings.
 
-use case_file::{Case, ContactLaw, Equations, FACE_NAMES, FaceKind, Placement, Scales, Tangential};
+use case_file::{Case, ContactLaw, FACE_NAMES, FaceKind, Placement, Scales, Stillness, Tangential};
 use dem_core::{
-    ContactModel, Material, NormalLaw, Physics, Space, Surface, SurfaceShape, TangentialLaw,
+    ContactModel, Material, NormalLaw, Physics, Rest, Space, Surface, SurfaceShape, TangentialLaw,
 };
 use geometry::Solid;
 use glam::DVec3;
 use lanes::Isa;
 
 use super::lubrication::lubrication;
+
+/// The share of a free grain's speed at which one at rest wakes.
+const WAKING_SPEED: f64 = 0.05;
 
 pub(super) fn physics(case: &Case, scales: &Scales, solids: &[Solid], isa: Isa) -> Physics {
     let space = Space::new(case.domain.size.into(), case.periodic());
@@ -26,12 +29,7 @@ pub(super) fn physics(case: &Case, scales: &Scales, solids: &[Solid], isa: Isa) 
         .as_ref()
         .and(case.domain.cell_size)
         .map_or(smallest, |cell| smallest.min(0.75 * cell));
-    let is_vans = case.model.equations == Equations::Vans;
-    let added_density = case
-        .fluid
-        .as_ref()
-        .filter(|_| is_vans)
-        .map_or(0.0, |fluid| case.model.added_mass * fluid.density);
+    let added_density = case.added_density();
     let densities = case.particles.iter().map(|group| match &group.placement {
         Placement::File(file) => file.density_range[1],
         _ => group.density,
@@ -44,15 +42,26 @@ pub(super) fn physics(case: &Case, scales: &Scales, solids: &[Solid], isa: Isa) 
         surfaces: surfaces(case, &space, solids).into_iter().map(|(_, surface)| surface).collect(),
         gravity: case.domain.gravity.into(),
         added_density,
+        least_inertia: case.least_inertia(),
         heaviest_density: densities.fold(0.0, f64::max),
         diameters: [smallest, case.largest_diameter().max(smallest)],
         max_stray: (200.0 * speed * case.time.substep()).clamp(0.1 * smallest, widest),
         speed_limit: None,
+        rest: rest(case, scales),
     }
 }
 
-pub(crate) fn contact(case: &Case, substep: f64) -> ContactModel {
-    let materials: Vec<Material> = (case.materials.iter())
+fn rest(case: &Case, scales: &Scales) -> Option<Rest> {
+    let (Stillness { speed, time }, substeps) = (scales.stillness?, case.time.substeps);
+    // Below three substeps the reviews cost more than they save.
+    let period =
+        (3..=Stillness::LONGEST_PERIOD).rev().find(|&period| substeps.is_multiple_of(period))?;
+    let patience = (time / (f64::from(period) * case.time.substep())).ceil().max(2.0);
+    Some(Rest { period, patience, speed: WAKING_SPEED * speed })
+}
+
+pub(crate) fn materials(case: &Case) -> Vec<Material> {
+    (case.materials.iter())
         .map(|material| Material {
             duration: material.duration.unwrap_or(f64::NAN),
             youngs_modulus: material.youngs_modulus.unwrap_or(f64::NAN),
@@ -62,7 +71,10 @@ pub(crate) fn contact(case: &Case, substep: f64) -> ContactModel {
             rolling_friction: material.rolling_friction,
             cohesion: material.cohesion,
         })
-        .collect();
+        .collect()
+}
+
+pub(crate) fn contact(case: &Case, substep: f64) -> ContactModel {
     let normal = match case.contact.law {
         ContactLaw::Linear => NormalLaw::Linear,
         ContactLaw::Hertz => NormalLaw::Hertz,
@@ -71,7 +83,7 @@ pub(crate) fn contact(case: &Case, substep: f64) -> ContactModel {
         Tangential::History => TangentialLaw::History,
         Tangential::Viscous => TangentialLaw::Viscous,
     };
-    let model = ContactModel::new(normal, tangential, &materials, substep);
+    let model = ContactModel::new(normal, tangential, &materials(case), substep);
     if case.contact.revision == 1 { model.unrevised() } else { model }
 }
 

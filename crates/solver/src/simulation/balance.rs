@@ -137,11 +137,12 @@ impl Simulation {
     fn work_of(&self, block: &Block) -> u64 {
         let time = &self.problem.case.time;
         let (particles, pairs) = (block.grains.len() as u64, block.grains.pairs() as u64);
-        let substeps =
-            u64::from(time.substeps) * (PER_PARTICLE_SUBSTEP * particles + PER_PAIR * pairs);
+        let substeps = u64::from(time.substeps)
+            * (PER_PARTICLE_SUBSTEP * (particles - block.grains.resting() as u64)
+                + PER_PAIR * pairs);
         let (cells, coupled) =
             if block.fluid.is_some() { (block.cells.count() as u64, particles) } else { (0, 0) };
-        1 + PER_CELL * cells
+        1 + PER_CELL * cells * u64::from(time.lattice_steps)
             + u64::from(time.subcycles) * (substeps + PER_COUPLED_PARTICLE * coupled)
     }
 }

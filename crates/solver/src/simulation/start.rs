@@ -19,7 +19,7 @@ use crate::setup::{Problem, initial_flow};
 use crate::swarm::Swarm;
 use crate::timers::Timers;
 use crate::tracks::Tracks;
-use crate::{InputError, ParticleReader, packing};
+use crate::{Overseer, ParticleReader, StartError, packing};
 
 impl Simulation {
     /// Places the particles and starts the fluid. Collective.
@@ -28,11 +28,12 @@ impl Simulation {
         problem: Problem,
         partition: Partition,
         read: &ParticleReader,
-    ) -> Result<Self, InputError> {
+        overseer: &dyn Overseer,
+    ) -> Result<Self, StartError> {
         let exchange = problem.exchange(world, &partition);
         let mut grains =
             partition.empty_grains(world, &exchange, &problem.physics, &problem.properties);
-        let warnings = packing::populate(world, &problem, &partition, read, &mut grains)?;
+        let warnings = packing::populate(world, &problem, &partition, read, overseer, &mut grains)?;
         let body_force = body_force(world, &problem, &grains);
         let mut simulation =
             Self::assemble(world, problem, partition, exchange, grains, body_force);

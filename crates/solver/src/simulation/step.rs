@@ -2,6 +2,7 @@
 
 use case_file::Equations;
 use coupling::{Fluid, GHOST_LAYERS, Occasion, Stage};
+use dem_core::Due;
 use parallel::{Phase, for_each_block, halo};
 
 use super::Simulation;
@@ -80,8 +81,11 @@ impl Simulation {
         let time = &self.problem.case.time;
         let slow_interval =
             self.problem.physics.lubrication.map_or(1, |lubrication| lubrication.slow_interval);
+        let period = self.problem.physics.rest.map(|rest| rest.period);
         for substep in 0..time.substeps {
-            self.swarm.substep(&mut self.blocks, substep % slow_interval == 0);
+            let slow_films = substep.is_multiple_of(slow_interval);
+            let ends_period = period.is_some_and(|period| (substep + 1).is_multiple_of(period));
+            self.swarm.substep(&mut self.blocks, Due { slow_films, ends_period });
         }
         self.blocks.iter_mut().for_each(Block::particles_changed);
         let steps = self.step as f64 + f64::from(subcycle + 1) / f64::from(time.subcycles);

@@ -122,6 +122,12 @@ fn time(time: &mut Time, item: &Item, model: &Model) {
     if !item.get("multirate").given() {
         time.multirate = model.equations == Equations::Vans;
     }
+    if (!time.multirate || model.equations == Equations::Gns) && std::mem::take(&mut time.rest) {
+        item.get("rest").cannot_act("without `time.multirate`, or in \"gns\"");
+    }
+    // The plan may raise them.
+    time.response_time = time.response_time.max(0.0);
+    time.fluid_inertia = time.fluid_inertia.max(1.0);
 }
 
 fn model(model: &Model, item: &Item) {

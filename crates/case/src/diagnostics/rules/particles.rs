@@ -15,9 +15,14 @@ const DENSEST_MIXTURE: f64 = 0.64;
 
 pub(super) fn group(group: &mut Group, index: usize, item: &Item, context: &Context) {
     sizes::distribution(&mut group.diameter, &item.get("diameter"));
-    group.smallest_diameter = group.diameter.smallest();
-    group.largest_diameter = group.diameter.largest();
-    group.mean_volume = group.diameter.mean_volume();
+    let (parcel, grains) = (group.parcel, group.parcel.powi(3));
+    group.smallest_diameter = parcel * group.diameter.smallest();
+    group.largest_diameter = parcel * group.diameter.largest();
+    group.mean_volume = grains * group.diameter.mean_volume();
+    group.count = (group.stated_count as f64 / grains).round() as u64;
+    if group.count == 0 && group.stated_count > 0 && parcel > 1.0 {
+        item.get("count").warn("is less than half a parcel, so the group is empty");
+    }
     region_within(&mut group.region, &item.get("region"), context.domain);
     if place(group, index, item, context).is_none() {
         // The count is unknown, so nothing that depends on it is checked.
@@ -189,7 +194,9 @@ fn from_file(group: &mut Group, item: &Item, file: ParticleFile) {
         let [smallest, largest] = file.diameter_range;
         (group.smallest_diameter, group.largest_diameter) = (smallest, largest);
         group.mean_volume = file.total_volume / file.count as f64;
-        group.diameter = SizeDistribution::Single(group.mean_diameter().max(smallest).min(largest));
+        group.diameter = SizeDistribution::Single(
+            group.mean_diameter().max(smallest).min(largest) / group.parcel,
+        );
     }
     let [lightest, densest] = file.density_range;
     if file.has_density {
@@ -207,6 +214,9 @@ pub(super) fn check_together(root: &Item, case: &Case) {
     let items = root.get("particles").items();
     for (item, group) in items.iter().zip(&case.particles) {
         check_room(item, group, case);
+        if group.parcel > 1.0 && case.fluid.is_some() && !case.is_vans() {
+            item.get("parcel").cannot_act("with equations = \"gns\", which is the paper's model");
+        }
         if group.packing == Packing::Settled {
             let held =
                 (0..3).any(|axis| case.domain.gravity[axis] != 0.0 && !case.periodic()[axis]);
@@ -232,7 +242,8 @@ fn check_room(item: &Item, group: &Group, case: &Case) {
     let from_file = matches!(&group.placement, Placement::File(file) if file.has_diameter);
     let source = item.get(if from_file { "file" } else { "diameter" });
     let diameter = group.largest_diameter;
-    let reaches = format!("reaches a diameter of {} m", short(diameter));
+    let in_parcels = if group.parcel > 1.0 { " in its parcels" } else { "" };
+    let reaches = format!("reaches a diameter of {} m{in_parcels}", short(diameter));
     if let Some(cell) = case.domain.cell_size.filter(|_| case.fluid.is_some())
         && diameter > cell * (1.0 + ROUND_OFF)
     {

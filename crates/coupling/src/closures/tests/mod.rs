@@ -63,6 +63,8 @@ fn coupling() -> Coupling {
         isa: Isa::widest(),
         units: Units { length: 1.0, time: 1.0, density: tables::DENSITY },
         lattice: Setup::periodic([1; 3], 0.1),
+        density: tables::DENSITY,
+        parcels: Vec::new(),
         viscosity: tables::VISCOSITY,
         gravity: DVec3::ZERO,
         body_force: DVec3::ZERO,
@@ -140,6 +142,7 @@ impl Kernel for Measurement<'_> {
         let grain = Grain {
             diameter: splat(probe.diameter),
             volume: splat(dem_core::sphere_volume(probe.diameter)),
+            parcel: None,
             density: splat(probe.density),
             velocity: splat_triple(DVec3::ZERO),
         };

@@ -51,7 +51,7 @@ impl Kernel for LiftAndAddedMass<'_> {
             let [(pressure_gradient, _), (vorticity, _), (convection, _)] =
                 batch.interpolate(&workspace.gradients);
             let (grain, mut memory) =
-                (batch.grain(grains), GnsMemory::load(&batch, grains, column));
+                (batch.grain(&workspace.coupling, grains), GnsMemory::load(&batch, grains, column));
             let primed = std::mem::replace(&mut memory.primed, zero.constant(1.0)).gt(0.0);
             memory.fluid_velocity_before =
                 memory.fluid_velocity_before.chosen(primed, fluid_velocity);
@@ -94,7 +94,7 @@ impl Kernel for DragAndRest<'_> {
         let (scale, zero) = (workspace.scale, Vector::splat(lanes, 0.0));
         for batch in Batch::all(lanes, &workspace.stencils) {
             let [(fluid_velocity, solid_fraction)] = batch.interpolate(flow);
-            let grain = batch.grain(grains);
+            let grain = batch.grain(&workspace.coupling, grains);
             let slip = fluid_velocity - grain.velocity;
             let drag = slip
                 * workspace.coupling.drag_per_slip(&grain, slip, bounded(solid_fraction), None);
@@ -134,7 +134,7 @@ impl Kernel for DepositVolume<'_> {
                 memory.fluid_velocity_before = velocity.masked(memory.primed.gt(0.0));
                 memory.store(&batch, grains, column);
             }
-            let volume = batch.grain(grains).volume * scale.per_volume;
+            let volume = batch.grain(&workspace.coupling, grains).volume * scale.per_volume;
             batch.spread(medium, (no_force, volume), &scale.rounder);
         }
     }

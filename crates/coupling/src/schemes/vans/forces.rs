@@ -68,7 +68,7 @@ impl Kernel for Forces<'_> {
             let fluid_velocity =
                 vorticity.cross(batch.bias()).mul_add(-coupling.units.length, fluid_velocity);
             let (grain, mut memory) =
-                (batch.grain(grains), VansMemory::load(&batch, grains, column));
+                (batch.grain(coupling, grains), VansMemory::load(&batch, grains, column));
             let present = bounded(deposited);
             let crowding = present / (1.0 - present);
             let apparent_slip = fluid_velocity - grain.velocity;
@@ -90,7 +90,7 @@ impl Kernel for Forces<'_> {
                 memory.fluid_acceleration += (measured - memory.fluid_acceleration)
                     * (1.0 / (1.0 + 2.0 * coupling.added_mass * crowding));
                 let gain = 0.5 * (1.0 + coupling.added_mass) * density * crowding
-                    / (grain.density + coupling.added_mass * density);
+                    / (grain.inertial_density(grains) + coupling.added_mass * density);
                 let lag = (memory.pressure_gradient - pressure_gradient).masked(primed);
                 memory.pressure_gradient = lag.mul_add(gain / (1.0 + gain), pressure_gradient);
 

@@ -243,7 +243,8 @@ impl Scheme for Vans {
             solid_fraction: medium[3],
             volume_flux: flux * units.velocity(),
             compression: moments[3] + stored,
-            momentum: (vector_of(moments) - vector_of(&solid_flux)) * units.momentum(),
+            momentum: (vector_of(moments) - vector_of(&solid_flux))
+                * (units.momentum() * (coupling.density / units.density)),
             force: force * units.force(),
         }
     }

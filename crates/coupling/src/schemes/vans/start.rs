@@ -123,15 +123,15 @@ impl Kernel for ExpectLoad<'_> {
         for batch in Batch::all(lanes, &workspace.stencils) {
             let [(fluid_velocity, deposited)] = batch.interpolate(&workspace.flow);
             let [(_, fineness), _, _] = batch.interpolate(&workspace.gradients);
-            let (grain, present) = (batch.grain(grains), bounded(deposited));
+            let (grain, present) = (batch.grain(coupling, grains), bounded(deposited));
             let (slip, fluid) = (fluid_velocity - grain.velocity, 1.0 - present);
             let own = Disturbance::of(coupling, &batch, &grain, present, slip);
             let (slip, size) =
                 (slip * own.slip_factor, relative_size(coupling, &grain, fineness, deposited));
             let resistance = coupling.drag_per_slip(&grain, slip, own.solid_fraction, size);
 
-            let excess_density = grain.density - units.density;
-            let weight = gravity * (excess_density * grain.volume);
+            let excess_density = grain.inertial_density(grains) - units.density;
+            let weight = gravity * ((grain.density - coupling.density) * grain.volume);
             let unborne = slip.mul_add(resistance / fluid, weight);
             let (_, fixed) =
                 batch.read(|index| (DVec3::ZERO, grains.particle(index).is_fixed().into()));

@@ -163,12 +163,17 @@ impl Law {
             true => shear * 1.35,
             false => shear * (gap.contrast * gap.contrast).mul_add(-0.75, 1.35),
         };
-        let mut squeeze = self.squeeze(gap, closing_speed, narrowness, logarithmic);
+        let mut squeeze = self.leading_squeeze(gap, closing_speed, narrowness);
+        // There is none in a contact, where the real gap does not change.
+        let mut logarithmic = gap.width.gt(0.0).select(logarithmic, 0.0);
         if self.share != Share::Whole {
             let weight = self.share.weight(gap.width, gap.mean_radius * self.diameter);
             squeeze *= weight;
-            shear *= weight;
+            if !self.stiff.holds_logarithms {
+                (shear, logarithmic) = (shear * weight, logarithmic * weight);
+            }
         }
+        squeeze += logarithmic;
 
         let mut repulsion = squeeze * closing_speed;
         let mut forces = [shearing * shear, pumping * (shear * PUMPING)];
@@ -194,15 +199,39 @@ impl Law {
         }
     }
 
-    /// The resistance to squeezing, less what a stiff film has in excess. There is none in a
-    /// contact, where the real gap does not change.
+    /// Whether this is a fast share that leaves all logarithms to the slow one.
+    pub fn only_squeezes(&self) -> bool {
+        self.share == Share::Fast && self.stiff.holds_logarithms
+    }
+
+    /// The whole load of such a share, along the line of centres.
     #[inline(always)]
-    fn squeeze<L: Lanes>(
+    pub fn repulsion<L: Lanes>(
+        &self,
+        gap: &Gap<L>,
+        narrowness: Vector<L>,
+        memory: Option<&mut impl Memory<L>>,
+    ) -> Vector<L> {
+        let closing_speed = gap.velocity.dot(gap.normal);
+        let weight = Share::Fast.weight(gap.width, gap.mean_radius * self.diameter);
+        let mut repulsion =
+            self.leading_squeeze(gap, closing_speed, narrowness) * weight * closing_speed;
+        if let Some(memory) = memory
+            && let Some(excess) = stiff::squeeze_force(self, gap, closing_speed, memory)
+        {
+            repulsion += excess;
+        }
+        repulsion
+    }
+
+    /// The leading term of the resistance to squeezing, less what a stiff film has in excess. There
+    /// is none in a contact.
+    #[inline(always)]
+    fn leading_squeeze<L: Lanes>(
         &self,
         gap: &Gap<L>,
         closing_speed: Vector<L>,
         mut narrowness: Vector<L>,
-        logarithmic: Vector<L>,
     ) -> Vector<L> {
         let (width, thickest) = (gap.width, gap.mean_radius * self.thickest);
         let (is_open, onset) = (width.gt(0.0), stiff::onset(self, gap).min(thickest));
@@ -225,7 +254,7 @@ impl Law {
         }
         let reynolds = (narrowness - self.offset).max(0.0)
             * (gap.mean_radius * (1.5 * self.pi_viscosity / self.thickest));
-        let whole = reynolds + is_open.select(logarithmic, 0.0);
-        width.lt(gap.mean_radius * self.cutoff).select(whole, 0.0)
+
+        width.lt(gap.mean_radius * self.cutoff).select(reynolds, 0.0)
     }
 }

@@ -3,6 +3,8 @@
 mod dilute;
 pub(crate) mod law;
 pub(crate) mod pair_loop;
+mod slots;
+pub(crate) mod squeeze_loop;
 pub(crate) mod stiff;
 
 #[cfg(test)]

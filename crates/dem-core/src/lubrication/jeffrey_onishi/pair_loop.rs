@@ -3,11 +3,11 @@
 use lanes::{Kernel, Lanes, MAX_WIDTH, Row, Triple, Vector, prefetch};
 
 use super::law::{Gap, Law};
-use super::stiff::{Memory, Remembered};
+use super::slots::Slots;
+use crate::lubrication::Films;
 use crate::neighbours::pair_geometry::PairGeometry;
 use crate::neighbours::pair_list::Pair;
-use crate::store::bodies::{BATCH, Bodies, Load, add_loads, force_rounder};
-use crate::store::springs::{SlotSprings, Stretch};
+use crate::store::bodies::{BATCH, Bodies, add_loads, force_rounder};
 
 /// One vector of pairs, which the stages fill in from the top.
 #[derive(Clone, Copy)]
@@ -52,20 +52,15 @@ impl<L: Lanes> Stages<L> {
 }
 
 /// Adds the lubrication of `pairs` to `loads`.
-pub(crate) struct Films<'a> {
+pub(crate) struct Lubricating<'a, 'b> {
     pub law: Law,
     pub force_range: f64,
     /// The radius, if all particles have the same.
     pub radius: Option<f64>,
-    pub pairs: &'a [Pair],
-    /// The memory of each pair, if their films may be stiff.
-    pub springs: Option<&'a mut SlotSprings>,
-    pub clock: f64,
-    pub bodies: Bodies<'a>,
-    pub loads: &'a mut [Load],
+    pub films: Films<'a, 'b>,
 }
 
-impl Kernel for Films<'_> {
+impl Kernel for Lubricating<'_, '_> {
     type Output = ();
 
     lanes::named_kernel!();
@@ -73,7 +68,7 @@ impl Kernel for Films<'_> {
     #[inline(always)]
     fn run<L: Lanes>(self, lanes: L) {
         // Each call is compiled apart, without the work that its case has no need of.
-        match (self.springs.is_some(), self.radius.is_some()) {
+        match (self.films.springs.is_some(), self.radius.is_some()) {
             (true, true) => self.evaluate::<L, true, true>(lanes),
             (true, false) => self.evaluate::<L, true, false>(lanes),
             (false, true) => self.evaluate::<L, false, true>(lanes),
@@ -82,10 +77,12 @@ impl Kernel for Films<'_> {
     }
 }
 
-impl Films<'_> {
+impl Lubricating<'_, '_> {
     #[inline(always)]
     fn evaluate<L: Lanes, const STIFF: bool, const ONE_SIZE: bool>(self, lanes: L) {
-        let Self { law, force_range, radius, pairs: all, mut springs, clock, bodies, loads } = self;
+        let Self { law, force_range, radius, films } = self;
+        let Films { pairs: taken, mut springs, clock, bodies, loads } = films;
+        let all = taken.pairs;
         let radius = radius.unwrap_or(0.0);
         let mut batch = [Stages::blank(Vector::splat(lanes, radius), force_range); BATCH];
         for (start, pairs) in (0..).step_by(BATCH * L::WIDTH).zip(all.chunks(BATCH * L::WIDTH)) {
@@ -123,7 +120,7 @@ impl Films<'_> {
                 let &Stages { ref gap, rounder, narrowness, logarithm, .. } = stages;
                 let first = start + vector * L::WIDTH;
                 let mut slots = match &mut springs {
-                    Some(springs) if STIFF => Some(Slots { lanes, springs, first, clock }),
+                    Some(springs) if STIFF => Some(Slots::new(lanes, springs, taken, first, clock)),
                     _ => None,
                 };
                 let load = law.load::<L, ONE_SIZE>(gap, narrowness, logarithm, slots.as_mut());
@@ -175,42 +172,6 @@ impl<L: Lanes> Stages<L> {
         }
         if STIFF {
             self.gap.inverse_rim_inertia = inverse_inertias[0] + inverse_inertias[1];
-        }
-    }
-}
-
-/// The springs of one vector of pairs, from the slot `first` on.
-struct Slots<'a, L> {
-    lanes: L,
-    springs: &'a mut SlotSprings,
-    first: usize,
-    clock: f64,
-}
-
-impl<L: Lanes> Memory<L> for Slots<'_, L> {
-    #[inline(always)]
-    fn recall(&self, what: Remembered) -> Triple<L> {
-        let kind = match what {
-            Remembered::Thickness => &self.springs.film_thickness,
-            Remembered::Shear => &self.springs.film_shear,
-            Remembered::Pump => &self.springs.film_pump,
-        };
-        let slots = &kind[self.first..][..L::WIDTH];
-        let (value, date) = Triple::gather(self.lanes, |lane| &slots[lane].0);
-        value.masked(date.gt(self.clock - 0.5))
-    }
-
-    #[inline(always)]
-    fn remember(&mut self, what: Remembered, value: Triple<L>) {
-        let kind = match what {
-            Remembered::Thickness => &mut self.springs.film_thickness,
-            Remembered::Shear => &mut self.springs.film_shear,
-            Remembered::Pump => &mut self.springs.film_pump,
-        };
-        let slots = &mut kind[self.first..][..L::WIDTH];
-        let rows = value.to_rows(Vector::splat(self.lanes, self.clock + 1.0));
-        for lane in 0..L::WIDTH {
-            slots[lane] = Stretch(rows[lane].to_quad());
         }
     }
 }

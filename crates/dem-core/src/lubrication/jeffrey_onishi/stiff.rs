@@ -33,6 +33,8 @@ pub struct StiffFilms {
     pub(crate) range: f64,
     /// Whether shearing and pumping can be stiff, besides squeezing.
     pub(crate) in_shear: bool,
+    /// Whether the logarithmic terms are so weak that they are all in the slow share.
+    pub(crate) holds_logarithms: bool,
 }
 
 /// What decides how stiff the films of a particle are.
@@ -72,6 +74,7 @@ impl FilmLoading {
         StiffFilms {
             range: if is_stiff { (squeezed + STRETCH).max(sheared).min(cutoff) } else { 0.0 },
             in_shear: sheared > 0.0,
+            holds_logarithms: false,
         }
     }
 }
@@ -79,7 +82,16 @@ impl FilmLoading {
 impl StiffFilms {
     /// Those of either.
     pub fn or(self, other: Self) -> Self {
-        Self { range: self.range.max(other.range), in_shear: self.in_shear || other.in_shear }
+        Self {
+            range: self.range.max(other.range),
+            in_shear: self.in_shear || other.in_shear,
+            ..self
+        }
+    }
+
+    /// The same in a run whose slow share is held so long that it would have the stiff films `held`.
+    pub fn with_slow_share(self, held: Self) -> Self {
+        Self { holds_logarithms: !held.in_shear, ..self }
     }
 
     pub(crate) fn any(&self) -> bool {

@@ -1,0 +1,75 @@
+//! The surfaces near a block's awake particles, and apart from them those near its resting ones.
+
+use std::mem::take;
+
+use super::list::SurfaceList;
+use crate::neighbours::skin::Reference;
+use crate::store::springs::Spring;
+use crate::{Motion, Physics};
+
+#[derive(Default)]
+pub(crate) struct Surfaces {
+    awake: SurfaceList,
+    resting: SurfaceList,
+    is_sorted: bool,
+}
+
+impl Surfaces {
+    /// All in one list, to be sorted again before the next substep.
+    fn joined(&mut self) -> &mut SurfaceList {
+        let Self { awake, resting, is_sorted } = self;
+        *is_sorted = false;
+        if !resting.is_idle() {
+            // A stable sort merges two runs in one pass.
+            awake.nearby.append(&mut resting.nearby);
+            awake.nearby.sort_by_key(|nearby| nearby.particle);
+            awake.springs.append(&mut resting.springs);
+            awake.springs.sort_by_key(|&(particle, _)| particle);
+        }
+        awake
+    }
+
+    pub fn forget_sorting(&mut self) {
+        self.is_sorted = false;
+    }
+
+    /// `is_still` is empty if no particle rests.
+    pub fn sort(&mut self, is_still: &[bool]) {
+        if self.is_sorted {
+            return;
+        }
+        self.joined();
+        let Self { awake, resting, is_sorted } = self;
+        *is_sorted = true;
+        if !is_still.is_empty() {
+            (resting.nearby, awake.nearby) = take(&mut awake.nearby)
+                .into_iter()
+                .partition(|nearby| is_still[nearby.particle as usize]);
+            resting.springs.extend(awake.springs.extract_if(.., |held| is_still[held.0 as usize]));
+        }
+    }
+
+    pub fn part_mut(&mut self, of_still: bool) -> &mut SurfaceList {
+        if of_still { &mut self.resting } else { &mut self.awake }
+    }
+
+    pub fn is_idle(&self, of_still: bool) -> bool {
+        if of_still { &self.resting } else { &self.awake }.is_idle()
+    }
+
+    pub fn list(&mut self, references: &[Reference], motion: &[Motion], physics: &Physics) {
+        self.joined().list(references, motion, physics);
+    }
+
+    pub fn hold(&mut self, particle: u32, spring: Spring) {
+        self.joined().hold(particle, spring);
+    }
+
+    pub fn reorder(&mut self, order: &[u32], count: usize) {
+        self.joined().reorder(order, count);
+    }
+
+    pub fn springs_of(&self, particle: usize) -> impl Iterator<Item = Spring> {
+        self.awake.springs_of(particle).chain(self.resting.springs_of(particle))
+    }
+}
