@@ -97,7 +97,8 @@ fn fed_less_removed_is_present_on_any_layout_and_across_a_pause() {
 #[test]
 fn a_late_feed_into_an_empty_domain_keeps_its_rate() {
     // The upper rank never has a particle.
-    let run = Case::new(STILL).ranks(2).blocks([1, 1, 2]).run();
+    // With fifty substeps a step, each step has a batch.
+    let run = Case::new(STILL).set("time.substeps", 50).ranks(2).blocks([1, 1, 2]).run();
     let per_second = 1e-3 / (2000.0 * sphere_volume(0.001));
     for (time, fed) in run.series("time").into_iter().zip(run.series("fed")) {
         let expected = per_second * (time.clamp(0.02, 0.035) - 0.02);

@@ -28,7 +28,7 @@ pub use case::{
 };
 #[doc(hidden)]
 pub use case::{nearest, short};
-pub use plan::{Loaded, Scales, Stillness, pivot};
+pub use plan::{Current, Loaded, Scales, Stillness, pivot};
 
 /// Reads a case file and applies overrides of the form `KEY=VALUE` in their order.
 pub fn load(path: impl AsRef<Path>, overrides: &[String]) -> Result<Loaded, CaseError> {

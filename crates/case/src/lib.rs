@@ -4,6 +4,7 @@
 
 mod diagnostics;
 mod document;
+mod frame;
 mod grammar;
 mod limits;
 mod load;

@@ -133,6 +133,7 @@ pub fn read_text(
     case.format_version = FORMAT_VERSION.into();
     rules::apply(&mut case, &root, path, options);
     report.verdict()?;
+    crate::frame::enter(&mut case);
     Ok(Draft { case, source: Source { tree, resumed, report } })
 }
 

@@ -9,7 +9,7 @@ impl Case {
     /// The case with every default and chosen value filled in, and absolute paths to its input
     /// files. It loads again to an equal case, bit for bit.
     pub fn to_toml(&self) -> String {
-        let mut case = json!(self);
+        let mut case = json!(crate::frame::stated(self));
         self.lay_out_materials(&mut case);
         for (index, group) in self.particles.iter().enumerate() {
             group.implied_keys().for_each(|key| case["particles"][index][key] = Value::Null);

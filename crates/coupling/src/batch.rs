@@ -3,7 +3,7 @@
 use dem_core::{Forcing, Grains};
 use glam::DVec3;
 use grid::Field;
-use lanes::{Lanes, MAX_WIDTH, Quad, Row, Triple, Vector};
+use lanes::{Lanes, MAX_WIDTH, Mask, Quad, Row, Triple, Vector};
 
 use crate::Coupling;
 use crate::stencil::Stencil;
@@ -24,6 +24,8 @@ pub(crate) struct Grain<L: Lanes> {
     pub volume: Vector<L>,
     /// The particle's diameter over the grain's, unless all are single grains.
     pub parcel: Option<Vector<L>>,
+    /// Where it has the drag of natural sand, if any group has.
+    pub is_sand: Option<Mask<L>>,
     pub density: Vector<L>,
     pub velocity: Triple<L>,
 }
@@ -80,7 +82,7 @@ impl<'a, L: Lanes> Batch<'a, L> {
     }
 
     #[inline(always)]
-    fn stencil(&self, lane: usize) -> &Stencil {
+    pub fn stencil(&self, lane: usize) -> &Stencil {
         &self.stencils[lane.min(self.stencils.len() - 1)]
     }
 
@@ -123,7 +125,13 @@ impl<'a, L: Lanes> Batch<'a, L> {
                 self.read(|index| (DVec3::ZERO, coupling.parcels[traits[index].group as usize]));
             (diameter, parcel) = (diameter / width, Some(width));
         }
-        Grain { diameter, volume, parcel, density, velocity }
+        let mut is_sand = None;
+        if !coupling.sand.is_empty() {
+            let (_, sand) = self
+                .read(|index| (DVec3::ZERO, coupling.sand[traits[index].group as usize].into()));
+            is_sand = Some(sand.gt(0.0));
+        }
+        Grain { diameter, volume, parcel, is_sand, density, velocity }
     }
 
     #[inline(always)]

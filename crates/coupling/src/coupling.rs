@@ -6,7 +6,7 @@ use glam::DVec3;
 use lanes::Isa;
 use lbm_core::Setup;
 
-use crate::{Drag, Lift, Units};
+use crate::{Drag, Lift, Subgrid, Units};
 
 /// The fluid, the closures and the units of a run.
 #[derive(Clone)]
@@ -35,6 +35,12 @@ pub struct Coupling {
     pub drag: Drag,
     /// The shear lift.
     pub lift: Lift,
+    /// Whether a particle's spin lifts it in `vans`.
+    pub magnus: bool,
+    /// Whether each group has the drag of natural sand; empty if none has.
+    pub sand: Vec<bool>,
+    /// What `vans` adds for the flow that is too fine for the cells.
+    pub subgrid: Subgrid,
     /// The added-mass coefficient.
     pub added_mass: f64,
     /// Whether `vans` takes a particle's own disturbance out of what it feels.
@@ -63,6 +69,12 @@ pub struct Turnover {
 }
 
 impl Coupling {
+    /// The same under another body force.
+    pub fn with_body_force(mut self, force: DVec3) -> Self {
+        self.lattice.body_force = (force * (self.units.volume() / self.units.force())).into();
+        Self { body_force: force, ..self }
+    }
+
     /// The length of a step.
     pub fn step(&self) -> f64 {
         self.units.time * f64::from(self.lattice_steps)

@@ -37,6 +37,10 @@ pub(crate) struct Derivatives<'a> {
     pub flow: &'a Field<Flow>,
     /// `vans`: [J, Σφ·d_min/d].
     pub solid_flux: Option<&'a Field<Quad>>,
+    /// Whether the second gradient is padded with the strain rate.
+    pub wants_strain: bool,
+    /// The direction along which the fall of φ over a cell pads the third.
+    pub up: Option<DVec3>,
     pub gradients: &'a mut Field<Gradients>,
 }
 
@@ -75,6 +79,15 @@ impl Kernel for Derivatives<'_> {
                         u[axis] -= flux[axis] * per_flux;
                     }
                     out[0][3] = flux[3];
+                }
+                if self.wants_strain {
+                    let shears = DVec3::new(dx[1] + dy[0], dy[2] + dz[1], dz[0] + dx[2]);
+                    let stretches = DVec3::new(dx[0], dy[1], dz[2]);
+                    out[1][3] = (shears.length_squared() + 2.0 * stretches.length_squared()).sqrt()
+                        * per_length;
+                }
+                if let Some(up) = self.up {
+                    out[2][3] = -around.solid_gradient(cell, open).dot(up);
                 }
                 let curl = [dy[2] - dz[1], dz[0] - dx[2], dx[1] - dy[0]];
                 for axis in 0..3 {
@@ -131,6 +144,22 @@ impl Around<'_> {
                 * (1.0 / 12.0);
             gradient[2][n] = (2.0 * z[n] + z_plus_x[n] + z_minus_x[n] + y_plus_z[n] - y_minus_z[n])
                 * (1.0 / 12.0);
+        }
+        gradient
+    }
+
+    /// The rise of φ over a cell along each axis, one-sided at a wall.
+    #[inline(always)]
+    fn solid_gradient(&self, cell: usize, open: u32) -> DVec3 {
+        let mut gradient = DVec3::ZERO;
+        for (axis, offset) in [[1, 0, 0], [0, 1, 0], [0, 0, 1]].into_iter().enumerate() {
+            let [ahead, behind] =
+                [offset, offset.map(|n| -n)].map(|offset| isize::from(open & bit_of(offset) != 0));
+            let solid = |cells: isize| {
+                self.velocity[cell.wrapping_add_signed(cells * self.strides[axis])][3]
+            };
+            gradient[axis] =
+                (solid(ahead) - solid(-behind)) * if ahead + behind == 2 { 0.5 } else { 1.0 };
         }
         gradient
     }

@@ -66,6 +66,12 @@ impl Fluid {
         self.workspace.fit_stencils_to(is_solid);
     }
 
+    /// Goes on under a coupling that differs in its body force alone.
+    pub fn set_body_force(&mut self, coupling: Arc<Coupling>) {
+        self.lattice.set_body_force(coupling.lattice.body_force);
+        self.workspace.coupling = coupling;
+    }
+
     /// The block's lattice.
     pub fn lattice(&self) -> &Lattice {
         &self.lattice

@@ -14,6 +14,7 @@ mod fluid;
 mod memory;
 mod schemes;
 mod stencil;
+mod subgrid;
 mod units;
 mod workspace;
 
@@ -23,5 +24,6 @@ pub use coupling::{Coupling, Turnover};
 pub use deposit::Deposit;
 pub use fluid::{CellSample, Fluid};
 pub use schemes::{Balanced, Mixture, Occasion, Stage, Start, particle_properties};
+pub use subgrid::{BedSurface, Dispersion, History, NearestWall, Subgrid};
 pub use units::Units;
 pub use workspace::GHOST_LAYERS;

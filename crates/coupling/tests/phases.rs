@@ -66,6 +66,9 @@ fn run(isa: Isa, equations: Equations) -> Vec<f64> {
     let mut lattice = Setup { equations, ..Setup::periodic(CELLS, 0.005) };
     lattice.faces.fill(Face::Wall { velocity: [0.0; 3] });
     let coupling = Coupling {
+        magnus: false,
+        sand: Vec::new(),
+        subgrid: Default::default(),
         isa,
         units: Units { length: 1.0, time: 1.0, density: 1.0 },
         lattice,

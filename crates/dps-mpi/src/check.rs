@@ -5,7 +5,8 @@ use std::path::Path;
 use case_file::short;
 use solver::{Partition, Problem};
 
-use crate::words::{bytes, count, extent, whole};
+use crate::cost::Cost;
+use crate::words::{bytes, count, duration, extent, whole};
 use crate::{Error, Options, machine};
 
 /// No cluster holds more, and even the list of such a case's blocks would not fit here.
@@ -46,7 +47,9 @@ pub fn check(path: &Path, options: &Options, ranks: Option<usize>) -> Result<Str
         ("Estimates", problem.scales.to_string().lines().map(String::from).collect()),
         ("Time", time(&problem)),
         ("Chosen by the program", notes),
+        ("Parcels", parcels(&problem)),
         ("Layout", layout(&problem, &partition, ranks, threads)),
+        ("Cost", cost(&Cost::of(&problem, &partition, ranks, threads))),
     ];
     let mut text = String::new();
     for (title, lines) in sections.iter().filter(|(_, lines)| !lines.is_empty()) {
@@ -93,6 +96,43 @@ fn time(Problem { case, .. }: &Problem) -> Vec<String> {
         rows.push(row("step", format!("{subcycles} of {substeps} of {} s", short(time.substep()))));
     }
     rows
+}
+
+fn cost(cost: &Cost) -> Vec<String> {
+    log::debug!("seconds: {:.1?}", cost.0);
+    let (work, share) = cost.dominant();
+    vec![
+        row(
+            "wall clock",
+            format!(
+                "about {}, within a factor of two, on cores like this machine's",
+                duration(cost.seconds())
+            ),
+        ),
+        row("most of it", format!("{work}, {:.0}%", 100.0 * share)),
+    ]
+}
+
+/// What parcels get wrong.
+fn parcels(Problem { case, .. }: &Problem) -> Vec<String> {
+    let widest = case.particles.iter().map(|group| group.parcel).fold(1.0, f64::max);
+    if widest == 1.0 {
+        return Vec::new();
+    }
+    vec![
+        row("true to the grains", "weight, drag, settling speed, mass rates and solid fraction"),
+        row(
+            "as for a wider sphere",
+            format!(
+                "collisions, films, friction and cohesion, at up to {} diameters",
+                short(widest)
+            ),
+        ),
+        row(
+            "so expect",
+            "bouncier collisions, more scatter, thicker wall layers, and a later start of bed load",
+        ),
+    ]
 }
 
 fn layout(problem: &Problem, partition: &Partition, ranks: usize, threads: usize) -> Vec<String> {

@@ -21,6 +21,7 @@
 
 mod check;
 mod converge;
+mod cost;
 mod error;
 mod interrupt;
 mod machine;

@@ -64,6 +64,7 @@ pub fn run(world: &World, case: &Path, options: &Options) -> Result<Summary, Err
             }
             simulation.lap(Work::Output);
         }
+        simulation.steer(world);
         simulation.advance();
         interrupts.watch(&mut simulation);
         progress.update(&simulation);

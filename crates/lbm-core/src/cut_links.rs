@@ -6,12 +6,15 @@
 use std::array::from_fn;
 use std::ops::Range;
 
+use glam::{DMat3, DVec3};
 use grid::Cell;
 
 use crate::medium::AtBoundary;
 use crate::populations::Populations;
 use crate::solids::{Cut, Survey};
-use crate::stencil::{DIRECTIONS, opposite, point_on_link, wall_term};
+use crate::stencil::{
+    DIRECTIONS, VELOCITIES, WEIGHTS, dot, opposite, point_on_link, project, wall_term,
+};
 use crate::{Load, Medium, Setup, Solids};
 
 /// What a step needs of a cut link.
@@ -34,6 +37,48 @@ struct BorderCell {
     /// The sums of the links' [`Gain`](crate::solids::Gain).
     gain: [f64; 3],
     carried_share: f64,
+    slip: Option<Box<Slip>>,
+}
+
+/// How a cell's links give back the momentum that they took along the surface.
+struct Slip {
+    /// From that momentum to the velocity of a surface that would return it.
+    response: DMat3,
+    /// As of this update: the share that is given back, and the cell's ρ − 1 and Σcf.
+    share: f64,
+    state: (f64, [f64; 3]),
+}
+
+impl Slip {
+    fn new(links: &[Link], normal: DVec3) -> Self {
+        let outer = |v: DVec3| DMat3::from_cols(v * v.x, v * v.y, v * v.z);
+        let along = DMat3::IDENTITY - outer(normal);
+        let of_link =
+            |link: &Link| outer(along * direction(link)) * (6.0 * WEIGHTS[link.direction]);
+        // The links of a cell need not span the surface.
+        let stiffness = links.iter().map(of_link).sum::<DMat3>() + DMat3::IDENTITY * 1e-4;
+        Self { response: along * stiffness.inverse() * along, share: 0.0, state: (0.0, [0.0; 3]) }
+    }
+
+    fn give_back(&self, links: &mut [Link]) {
+        let (density, velocity) = self.state;
+        let isotropic = density - 1.5 * dot(velocity, velocity);
+        // On a staircase, pressure and convection push along the surface too, and must stay.
+        let friction = |link: &Link| {
+            let (q, speed) = (link.direction, project(link.direction, velocity));
+            direction(link)
+                * (link.leaving + link.returning
+                    - 2.0 * WEIGHTS[q] * (isotropic + 4.5 * speed * speed))
+        };
+        let sliding = self.response * links.iter().map(friction).sum::<DVec3>() * self.share;
+        links
+            .iter_mut()
+            .for_each(|link| link.returning -= wall_term(link.direction, sliding.into()));
+    }
+}
+
+fn direction(link: &Link) -> DVec3 {
+    VELOCITIES[link.direction].map(f64::from).into()
 }
 
 #[derive(Default)]
@@ -78,7 +123,14 @@ impl CutLinks {
             }
             let links = first..all.links.len();
             if !links.is_empty() {
-                all.cells.push(BorderCell { cell, index, links, gain, carried_share: 1.0 });
+                all.cells.push(BorderCell {
+                    cell,
+                    index,
+                    links,
+                    gain,
+                    carried_share: 1.0,
+                    slip: None,
+                });
             }
         }
         all
@@ -90,6 +142,21 @@ impl CutLinks {
             return 0;
         };
         self.links[self.cells[number].links.clone()].iter().map(|link| 1 << link.direction).sum()
+    }
+
+    /// Lets the fluid slip in a cell, and returns its number if it has cut links.
+    pub fn let_slip(&mut self, index: usize, normal: [f64; 3]) -> Option<usize> {
+        let number = self.cells.binary_search_by_key(&index, |cell| cell.index).ok()?;
+        let border = &mut self.cells[number];
+        border.slip = Some(Box::new(Slip::new(&self.links[border.links.clone()], normal.into())));
+        Some(number)
+    }
+
+    /// Says how far such a cell slips in this update, and gives its ρ − 1 and Σcf.
+    pub fn set_slip(&mut self, number: usize, share: f64, state: (f64, [f64; 3])) {
+        if let Some(slip) = &mut self.cells[number].slip {
+            (slip.share, slip.state) = (share, state);
+        }
     }
 
     /// Takes what the links need of the collision that has just ended.
@@ -123,10 +190,14 @@ impl CutLinks {
         for border in &self.cells {
             let [surface, sliding, inflow] = border.gain;
             let mut owed = surface + border.carried_share * sliding + inflow_factor * inflow;
-            for link in &mut self.links[border.links.clone()] {
-                if link.shares[2] != 0.0 {
-                    link.returning += link.shares[2] * streamed[link.direction][border.index];
-                }
+            let links = &mut self.links[border.links.clone()];
+            for link in links.iter_mut().filter(|link| link.shares[2] != 0.0) {
+                link.returning += link.shares[2] * streamed[link.direction][border.index];
+            }
+            if let Some(slip) = border.slip.as_ref().filter(|slip| slip.share > 0.0) {
+                slip.give_back(links);
+            }
+            for link in links {
                 streamed[opposite(link.direction)][border.index] = link.returning;
                 owed += link.leaving - link.returning;
             }

@@ -11,9 +11,10 @@ use crate::moments::MomentsKernel;
 use crate::outflow::Outflow;
 use crate::populations::{Numbering, Populations};
 use crate::setup::Side;
-use crate::solids::{SolidCells, Survey};
-use crate::stencil::{WEIGHTS, direction_of};
+use crate::solids::{NoSolids, SolidCells, Survey};
+use crate::stencil::{WEIGHTS, density_and_momentum, direction_of};
 use crate::sweep::Sweep;
+use crate::wall_layer::{Site, WallLayer};
 use crate::{DIRECTIONS, Face, Instability, Load, Medium, Setup, Solids};
 
 /// The fluid in one block of the domain.
@@ -32,6 +33,7 @@ pub struct Lattice {
     faces: Faces,
     cut_links: CutLinks,
     outflow: Outflow,
+    wall_layer: WallLayer,
     instability: Option<(Cell, Instability)>,
     /// Since the count of what passes the outflows began.
     counted_updates: u32,
@@ -50,7 +52,9 @@ impl Lattice {
             assert_eq!(setup.is_periodic(a), is_periodic, "axis {a} has one periodic face");
         }
         let numbering = Numbering::new(cells);
-        let (solid, cut_links) = (SolidCells::none(&numbering), CutLinks::default());
+        let (solid, mut cut_links) = (SolidCells::none(&numbering), CutLinks::default());
+        let site = Site { setup, block: &numbering, solid: &solid, solids: None::<&NoSolids> };
+        let wall_layer = WallLayer::new(&site, &mut cut_links);
         Self {
             isa,
             setup: setup.clone(),
@@ -61,6 +65,7 @@ impl Lattice {
             outflow: Outflow::new(setup, &numbering, &solid, &cut_links),
             solid,
             cut_links,
+            wall_layer,
             instability: None,
             counted_updates: 0,
         }
@@ -89,7 +94,19 @@ impl Lattice {
         }
         self.cut_links = CutLinks::new(&survey, &near_surface);
         self.outflow = Outflow::new(&self.setup, &self.numbering, &solid, &self.cut_links);
+        let site = Site {
+            setup: &self.setup,
+            block: &self.numbering,
+            solid: &solid,
+            solids: Some(solids),
+        };
+        self.wall_layer = WallLayer::new(&site, &mut self.cut_links);
         self.solid = solid;
+    }
+
+    /// Changes [`Setup::body_force`].
+    pub fn set_body_force(&mut self, force: [f64; 3]) {
+        self.setup.body_force = force;
     }
 
     /// Whether one of the block's cells lies in a solid.
@@ -114,6 +131,7 @@ impl Lattice {
             .map(|all| Medium { occupied: all.occupied.intersection(numbering.cells), ..all })
             .filter(|medium| !medium.occupied.is_empty());
 
+        self.wall_layer.rub(&mut self.populations, medium, &mut self.cut_links);
         self.outflow.listen(&self.populations);
         let sweep = Sweep { isa, setup, numbering, solid, medium };
         let finding = sweep.collide_and_stream(&mut self.populations, levels);
@@ -147,6 +165,7 @@ impl Lattice {
     /// `inflow_factor`.
     pub fn apply_boundaries(&mut self, inflow_factor: f64) {
         self.faces.apply(&mut self.populations, inflow_factor);
+        self.wall_layer.slip_along_faces(&mut self.populations);
         self.cut_links.apply(&mut self.populations, inflow_factor);
         self.outflow.apply(&mut self.populations);
     }
@@ -161,6 +180,12 @@ impl Lattice {
         self.add_to(cell, stream_of(flux, velocity));
     }
 
+    /// `vans`: makes one of the block's cells faster, and keeps it as near to equilibrium as it was.
+    pub fn add_velocity(&mut self, cell: Cell, change: [f64; 3]) {
+        let (_, before) = density_and_momentum(&self.populations(cell));
+        self.add_stream(cell, change, std::array::from_fn(|a| 2.0 * before[a] + change[a]));
+    }
+
     fn add_to(&mut self, cell: Cell, terms: [f64; DIRECTIONS]) {
         let index = self.numbering.index(cell);
         let populations = self.populations.of_cell(index);
@@ -173,6 +198,11 @@ impl Lattice {
         let index = self.numbering.index(cell);
         let direction = direction_of(Side { axis, outward }.normal());
         !self.solid.contains(index) && self.cut_links.of_cell(index) >> direction & 1 == 0
+    }
+
+    /// The block's cells that touch a face of the domain.
+    pub fn cells_on(&self, face: usize) -> CellBox {
+        self.setup.layer(Side::of_face(face), self.cells())
     }
 
     /// The volume that an inflow `face` gives one of the block's cells in an update, before its factor.
@@ -194,8 +224,10 @@ impl Lattice {
     /// update. At an outflow that is the mean since [`Self::begin_count`].
     pub fn intakes(&self, face: usize, inflow_factor: f64, visit: impl FnMut(f64)) {
         if let Face::Inflow { .. } = self.setup.faces[face] {
-            let layer = self.setup.layer(Side::of_face(face), self.cells());
-            layer.cells().map(|cell| inflow_factor * self.inflow_into(cell, face)).for_each(visit);
+            self.cells_on(face)
+                .cells()
+                .map(|cell| inflow_factor * self.inflow_into(cell, face))
+                .for_each(visit);
         } else {
             self.outflow.intakes(face, &self.populations, self.counted_updates).for_each(visit);
         }
@@ -210,7 +242,9 @@ impl Lattice {
     /// This block's share of the fluid's load on each solid in the last step, by the solid's
     /// index. The list ends with the last solid that the block touches.
     pub fn solid_loads(&self) -> Vec<Load> {
-        self.cut_links.loads()
+        let mut loads = self.cut_links.loads();
+        self.wall_layer.add_loads(&mut loads);
+        loads
     }
 
     /// Writes [Σcf, Σf − 1] of the populations that collide next, or zeros in a solid, for the

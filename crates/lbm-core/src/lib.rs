@@ -42,6 +42,8 @@ mod solids;
 mod stencil;
 mod sweep;
 mod viscosity;
+mod wall_law;
+mod wall_layer;
 
 pub use instability::Instability;
 pub use lattice::Lattice;
@@ -52,3 +54,5 @@ pub use setup::{Equations, Face, InflowProfile, Setup};
 pub use solids::{Crossing, Solids};
 pub use stencil::{DIRECTIONS, VELOCITIES, WEIGHTS};
 pub use viscosity::EffectiveViscosity;
+pub use wall_law::WallModel;
+pub use wall_layer::NearWall;

@@ -13,7 +13,9 @@ use crate::cut_links::CutLinks;
 use crate::populations::{Numbering, Populations};
 use crate::setup::Side;
 use crate::solids::SolidCells;
-use crate::stencil::{DIRECTIONS, VELOCITIES, WEIGHTS, direction_of, dot, opposite, project};
+use crate::stencil::{
+    DIRECTIONS, VELOCITIES, WEIGHTS, density_and_momentum, direction_of, dot, opposite, project,
+};
 use crate::{Face, Setup};
 
 const SOUND_SPEED: f64 = 0.577_350_269_189_625_8;
@@ -163,16 +165,4 @@ fn directions(mut bits: u32) -> impl Iterator<Item = usize> {
         bits &= bits.wrapping_sub(1);
         q
     })
-}
-
-#[inline]
-fn density_and_momentum(f: &[f64; DIRECTIONS]) -> (f64, [f64; 3]) {
-    let (mut density, mut momentum) = (f[0], [0.0; 3]);
-    for q in (1..DIRECTIONS).step_by(2) {
-        density += f[q] + f[q + 1];
-        for a in (0..3).filter(|&a| VELOCITIES[q][a] != 0) {
-            momentum[a] += f64::from(VELOCITIES[q][a]) * (f[q] - f[q + 1]);
-        }
-    }
-    (density, momentum)
 }

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use grid::{Cell, CellBox};
 
 use crate::stencil::{VELOCITIES, point_on_link, wall_term};
-use crate::{EffectiveViscosity, Reservoir};
+use crate::{EffectiveViscosity, Reservoir, WallModel};
 
 /// The fluid's equations.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -88,6 +88,8 @@ pub struct Setup {
     pub damping: f64,
     /// What damps sound, if anything is to.
     pub reservoir: Option<Reservoir>,
+    /// `None` leaves every wall without slip.
+    pub wall_model: Option<WallModel>,
 }
 
 /// Keeps the place at which a link samples an inflow inside its own cell's part of the face, so
@@ -107,6 +109,7 @@ impl Setup {
             effective_viscosity: EffectiveViscosity::None,
             damping: 0.5,
             reservoir: None,
+            wall_model: None,
         }
     }
 

@@ -6,7 +6,7 @@ use crate::chunk::CHUNK;
 use crate::populations::Numbering;
 use crate::setup::Side;
 use crate::stencil::{DIRECTIONS, VELOCITIES, direction_of, opposite, step, wall_term};
-use crate::{Face, Setup};
+use crate::{Face, NearWall, Setup};
 
 /// Where a link from a fluid cell first meets a surface.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -32,6 +32,43 @@ pub trait Solids {
     fn may_have_surface(&self, _cells: CellBox) -> bool {
         true
     }
+
+    /// The nearest surface within `reach` of a fluid cell's centre. Without one the fluid sticks.
+    fn near_wall(&self, _cell: Cell, _reach: f64) -> Option<NearWall> {
+        None
+    }
+
+    /// Whether the fluid slips freely along any of them.
+    fn may_slip(&self) -> bool {
+        false
+    }
+}
+
+/// The absence of solids.
+pub(crate) enum NoSolids {}
+
+impl Solids for NoSolids {
+    fn is_solid(&self, _: Cell) -> bool {
+        match *self {}
+    }
+
+    fn crossing(&self, _: Cell, _: [i32; 3]) -> Option<Crossing> {
+        match *self {}
+    }
+}
+
+/// All of `cells` that may have a surface within so many `layers`.
+pub(crate) fn cells_near(solids: &impl Solids, cells: CellBox, layers: i32) -> Vec<Cell> {
+    let (mut regions, mut near) = (vec![cells], Vec::new());
+    while let Some(region) = regions.pop() {
+        if solids.may_have_surface(region.grown(layers)) {
+            match halves(region) {
+                Some(halves) => regions.extend(halves),
+                None => near.extend(region.cells()),
+            }
+        }
+    }
+    near
 }
 
 /// One bit for each solid cell of a block. Cells past the last count as solid.

@@ -94,6 +94,19 @@ pub(crate) fn project(q: usize, vector: [f64; 3]) -> f64 {
     dot(VELOCITIES[q].map(f64::from), vector)
 }
 
+/// Σf − 1 and Σcf of one cell.
+#[inline]
+pub(crate) fn density_and_momentum(f: &[f64; DIRECTIONS]) -> (f64, [f64; 3]) {
+    let (mut density, mut momentum) = (f[0], [0.0; 3]);
+    for q in (1..DIRECTIONS).step_by(2) {
+        density += f[q] + f[q + 1];
+        for a in (0..3).filter(|&a| VELOCITIES[q][a] != 0) {
+            momentum[a] += f64::from(VELOCITIES[q][a]) * (f[q] - f[q + 1]);
+        }
+    }
+    (density, momentum)
+}
+
 /// What a wall that moves at `velocity` adds to a population that leaves it in direction `q`.
 #[inline]
 pub(crate) fn wall_term(q: usize, velocity: [f64; 3]) -> f64 {

@@ -26,6 +26,8 @@ struct Run {
     body_force: [f64; 3],
     #[serde(default)]
     first_fed_id: u64,
+    #[serde(default)]
+    last_flux: [f64; 3],
 }
 
 /// Writes the checkpoint of `output`. Collective.
@@ -37,8 +39,8 @@ pub fn write(world: &World, simulation: &mut Simulation, output: &mut Output) ->
     let parts = Part::all(problem);
     let mut writer = CheckpointWriter::new(partition.layout.cells(), &boxes);
     writer.text(CASE, &simulation.problem.case.to_toml());
-    let first_fed_id = simulation.supply.first_id;
-    writer.text(RUN, &to_json(&Run { step: simulation.step, body_force, first_fed_id }));
+    let (first_fed_id, last_flux) = (simulation.supply.first_id, simulation.last_flux.into());
+    writer.text(RUN, &to_json(&Run { step: simulation.step, body_force, first_fed_id, last_flux }));
     writer.text(INPUTS, &to_json(&output.inputs));
     writer.text(LEDGER, &ledger);
     for part in &parts {
@@ -143,7 +145,7 @@ impl<'a> Stored<'a> {
 
         let boxes = partition.own_cells(world);
         let mut simulation = Simulation::empty(world, problem, partition, run.body_force.into());
-        simulation.step = run.step;
+        (simulation.step, simulation.last_flux) = (run.step, run.last_flux.into());
         simulation.supply.first_id = run.first_fed_id;
         let Simulation { problem, blocks, .. } = &mut simulation;
         for part in Part::all(problem) {

@@ -10,10 +10,10 @@ use solver::{Simulation, Tracks};
 use storage::{Error, OutputDirectory, SnapshotSeries, Table, agree};
 
 use crate::checkpoint::Inputs;
-use crate::profiles::Profiles;
-use crate::row::Row;
+use crate::profiles::{Fluctuations, Profiles};
+use crate::row::{Row, push_vector};
 use crate::watch::{Peaks, Watch};
-use crate::{faces, loads, probes, riverbed, series, snapshot};
+use crate::{faces, groups, loads, probes, riverbed, series, snapshot};
 
 /// What the output must remember across a pause. It is part of the checkpoint format.
 #[derive(Default, Serialize, Deserialize)]
@@ -30,6 +30,7 @@ pub struct Ledger {
     impacts: u64,
     surface_loads: Vec<i64>,
     profiles: Profiles,
+    profile_fluctuations: Fluctuations,
     watch: Watch,
 }
 
@@ -107,6 +108,17 @@ impl Output {
         // New columns go last, so that a table of an earlier release can go on without them.
         faces::extend(&mut row, world, simulation);
         series::count_resting(&mut row, world, simulation);
+        if let Some(coupling) = simulation.coupling.as_ref()
+            && simulation
+                .problem
+                .case
+                .fluid
+                .as_ref()
+                .is_some_and(|fluid| fluid.mean_velocity.is_some())
+        {
+            push_vector(&mut row, "driving_force", coupling.body_force);
+        }
+        groups::extend(&mut row, world, simulation);
         self.ledger.watch.look(world, simulation, Some((&row, &peaks)));
 
         let mut rows = probes::rows(world, simulation);
@@ -117,7 +129,8 @@ impl Output {
         });
         agree(world.communicator(), appended)?;
 
-        for (name, text) in self.ledger.profiles.sample(world, simulation) {
+        let Ledger { profiles, profile_fluctuations, .. } = &mut self.ledger;
+        for (name, text) in profiles.sample(profile_fluctuations, world, simulation) {
             agree(world.communicator(), self.prepare_folder_of(&name).map(drop))?;
             self.write_text(world, &name, || text)?;
         }

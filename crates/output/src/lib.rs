@@ -5,6 +5,7 @@
 pub mod checkpoint;
 mod directory;
 mod faces;
+mod groups;
 mod loads;
 mod probes;
 mod profiles;

@@ -12,7 +12,8 @@ use serde::{Deserialize, Serialize};
 use solver::Simulation;
 
 const HEADER: &str = "position,solid_fraction,pressure,fluid_velocity_x,fluid_velocity_y,fluid_velocity_z,\
-                      particle_velocity_x,particle_velocity_y,particle_velocity_z\n";
+                      particle_velocity_x,particle_velocity_y,particle_velocity_z,fluid_variance_x,fluid_variance_y,fluid_variance_z,\
+                      reynolds_stress_xy,reynolds_stress_xz,reynolds_stress_yz\n";
 
 // What is summed in each slab. The fluid's are weighted by cells, the particles' by volume.
 const CELLS: usize = 0;
@@ -23,6 +24,31 @@ const SOLID: usize = 6;
 const SOLID_FLUX: usize = 7;
 const SLAB: usize = 10;
 const SUMS: usize = 11;
+/// The fluid's weight, its velocity, and the products of that.
+const MOMENTS: usize = 10;
+const PRODUCTS: [[usize; 2]; 6] = [[0, 0], [1, 1], [2, 2], [0, 1], [0, 2], [1, 2]];
+
+/// The same for the fluid's fluctuations. An earlier release did not keep them.
+#[derive(Default, Serialize, Deserialize)]
+pub(crate) struct Fluctuations(BTreeMap<String, Vec<[f64; MOMENTS]>>);
+
+/// Adds the sums from `first` on to the totals of a profile, and returns those.
+fn accumulate<'a, const N: usize>(
+    all: &'a mut BTreeMap<String, Vec<[f64; N]>>,
+    profile: &Profile,
+    sums: &[[ExactSum; SUMS + MOMENTS]],
+    first: usize,
+) -> &'a mut [[f64; N]] {
+    let totals = all.entry(profile.name.clone()).or_default();
+    if totals.len() != profile.bins {
+        *totals = vec![[0.0; N]; profile.bins];
+    }
+    for (totals, sums) in totals.iter_mut().zip(sums) {
+        let terms = totals.iter_mut().zip(sums[first..].iter().map(|sum| sum.value()));
+        terms.filter(|(_, sum)| sum.is_finite()).for_each(|(total, sum)| *total += sum);
+    }
+    totals
+}
 
 /// The sums over time of each profile's slabs, by the profile's name.
 #[derive(Default, Serialize, Deserialize)]
@@ -30,41 +56,43 @@ pub(crate) struct Profiles(BTreeMap<String, Vec<[f64; SUMS]>>);
 
 impl Profiles {
     /// Adds a sample if averaging has begun, and returns each profile's file and its text.
-    pub fn sample(&mut self, world: &World, simulation: &Simulation) -> Vec<(String, String)> {
+    pub fn sample(
+        &mut self,
+        fluctuations: &mut Fluctuations,
+        world: &World,
+        simulation: &Simulation,
+    ) -> Vec<(String, String)> {
         let case = &simulation.problem.case;
         let is_early = simulation.time() < case.output.average_from;
         if is_early && simulation.step < case.time.steps {
             return Vec::new();
         }
         // A run that ends before then shows its last state, which must not count if it is extended.
-        let mut last_state = BTreeMap::new();
-        let kept = if is_early { &mut last_state } else { &mut self.0 };
+        let mut last_state = (BTreeMap::new(), BTreeMap::new());
+        let (means, moments) = if is_early {
+            (&mut last_state.0, &mut last_state.1)
+        } else {
+            (&mut self.0, &mut fluctuations.0)
+        };
         let sample_one = |profile: &Profile| {
             let mut sums = slab_sums(simulation, profile);
             world.sum(&mut sums);
-            let totals = kept.entry(profile.name.clone()).or_default();
-            if totals.len() != profile.bins {
-                *totals = vec![[0.0; SUMS]; profile.bins];
-            }
-            for (totals, sums) in totals.iter_mut().zip(sums) {
-                let sums = sums.map(|sum| sum.value());
-                totals
-                    .iter_mut()
-                    .zip(sums)
-                    .filter(|(_, sum)| sum.is_finite())
-                    .for_each(|(total, sum)| *total += sum);
-                totals[SLAB] += profile.region.volume() / profile.bins as f64;
-            }
-            (format!("profiles/{}.csv", profile.name), table(simulation, profile, totals))
+            let totals = accumulate(means, profile, &sums, 0);
+            totals
+                .iter_mut()
+                .for_each(|totals| totals[SLAB] += profile.region.volume() / profile.bins as f64);
+            let text =
+                table(simulation, profile, totals, accumulate(moments, profile, &sums, SUMS));
+            (format!("profiles/{}.csv", profile.name), text)
         };
         case.profiles.iter().map(sample_one).collect()
     }
 }
 
-fn slab_sums(simulation: &Simulation, profile: &Profile) -> Vec<[ExactSum; SUMS]> {
+fn slab_sums(simulation: &Simulation, profile: &Profile) -> Vec<[ExactSum; SUMS + MOMENTS]> {
     let (axis, region) = (profile.axis.index(), &profile.region);
     let thickness = region.size()[axis] / profile.bins as f64;
-    let mut sums = vec![[ExactSum::default(); SUMS]; profile.bins];
+    let mut sums = vec![[ExactSum::default(); SUMS + MOMENTS]; profile.bins];
     // The slabs that a body of half-width `half` around `centre` cuts, each with the part within it.
     let slabs = |centre: DVec3, half: f64| {
         let level = centre[axis] - region.min[axis];
@@ -114,13 +142,25 @@ fn slab_sums(simulation: &Simulation, profile: &Profile) -> Vec<[ExactSum; SUMS]
                 let fluid = share * (1.0 - sample.solid_fraction);
                 let [u, v, w] = (fluid * sample.velocity).into();
                 add(slab, CELLS, &[share, share * sample.pressure, fluid, u, v, w]);
+                add(slab, SUMS, &[fluid, u, v, w]);
+                add(
+                    slab,
+                    SUMS + 4,
+                    &PRODUCTS.map(|[a, b]| fluid * sample.velocity[a] * sample.velocity[b]),
+                );
             }
         });
     }
     sums
 }
 
-fn table(simulation: &Simulation, profile: &Profile, totals: &[[f64; SUMS]]) -> String {
+fn table(
+    simulation: &Simulation,
+    profile: &Profile,
+    totals: &[[f64; SUMS]],
+    moments: &[[f64; MOMENTS]],
+) -> String {
+    let density = simulation.coupling.as_ref().map_or(0.0, |coupling| coupling.density);
     let (axis, mut text) = (profile.axis.index(), HEADER.to_owned());
     // Among solids a slab's room is that of its cells with fluid.
     let cell_volume = simulation
@@ -136,10 +176,20 @@ fn table(simulation: &Simulation, profile: &Profile, totals: &[[f64; SUMS]]) -> 
         let pressure = sums[PRESSURE] / sums[CELLS] + simulation.problem.reference_pressure();
         let [u, v, w] = (DVec3::from_slice(&sums[FLUID_FLUX..]) / sums[FLUID]).into();
         let [a, b, c] = (DVec3::from_slice(&sums[SOLID_FLUX..]) / sums[SOLID]).into();
-        let _ = writeln!(
+        let _ = write!(
             text,
             "{position:?},{solid_fraction:?},{pressure:?},{u:?},{v:?},{w:?},{a:?},{b:?},{c:?}"
         );
+        let mean = moments[slab].map(|sum| sum / moments[slab][0]);
+        for (product, [a, b]) in mean[4..].iter().zip(PRODUCTS) {
+            let covariance = product - mean[1 + a] * mean[1 + b];
+            let _ = write!(
+                text,
+                ",{:?}",
+                if a == b { covariance.abs() } else { -density * covariance + 0.0 }
+            );
+        }
+        text.push('\n');
     }
     text
 }

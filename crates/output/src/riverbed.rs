@@ -39,10 +39,7 @@ pub(crate) fn extend(row: &mut Row, world: &World, simulation: &Simulation) {
         .map(|(layer, fraction)| (1.0 - fraction) * (height - layer as f64).clamp(0.0, 1.0))
         .sum();
     let stress = -sums[nz + 1].value() / area - coupling.body_force.x * pore_water * cell_size;
-    let volume = |group: &&case_file::Group| {
-        (!group.fixed, (group.count as f64 * group.mean_volume).to_bits())
-    };
-    let weight = case.particles.iter().max_by_key(volume).map_or(f64::NAN, |sand| {
+    let weight = case.main_group().map_or(f64::NAN, |sand| {
         (sand.density - coupling.density)
             * coupling.gravity.length()
             * sand.diameter.median_by_mass()

@@ -6,10 +6,14 @@ mod expectation;
 mod grain;
 mod impact;
 mod loads;
+mod slumping;
 mod stresses;
+mod walls;
 
 pub(crate) use estimator::volume_by;
 pub(crate) use expectation::Expectation;
 pub(crate) use grain::{Grain, hertz_modulus};
 pub(crate) use impact::GAS;
 pub(crate) use loads::{Demand, IMPACT_OVERLAP, Pressed, finest_fixed};
+pub(crate) use slumping::{creeping_exchange, lies_level};
+pub(crate) use walls::{TURBULENT, passage};

@@ -4,6 +4,7 @@
 //! on the run's length, so a run that is extended is the run that was long from the start.
 
 mod choice;
+mod closures;
 mod duration;
 mod estimates;
 mod intervals;
@@ -22,7 +23,7 @@ use case::schema::Case;
 use case::{CaseError, Draft};
 
 use estimates::Expectation;
-pub use scales::Scales;
+pub use scales::{Current, Scales};
 pub use solids::pivot;
 pub use sound::SoundDamping;
 pub use stillness::Stillness;
@@ -54,6 +55,7 @@ pub fn plan(Draft { mut case, source }: Draft) -> Result<Loaded, CaseError> {
     shortcuts::scale_inertia(&mut case, &real, &source);
     let expected = Expectation::of(&case, solid_speed).with_loads(&case, &solids);
     steps::choose(&mut case, &expected, &source);
+    closures::choose(&mut case, &expected, &source);
     length::count_steps(&mut case, &expected, &source);
     shortcuts::warn_of_short_run(&case, &source);
     intervals::choose(&mut case, &source);

@@ -4,12 +4,13 @@ use std::f64::consts::PI;
 
 use case::schema::{
     Case, Drag, EffectiveViscosity, Equations, FaceKind, Fluid, Group, Lift, Lubrication, Packing,
-    Shape, norm,
+    norm,
 };
 use case::{Item, short};
 
 use crate::Scales;
-use crate::estimates::{Expectation, Grain};
+use crate::closures::{CROWDED, FEWEST_CELLS_ACROSS};
+use crate::estimates::{Expectation, Grain, TURBULENT, passage};
 use crate::limits::SLACK;
 
 const FINEST_GRAIN: f64 = 1e-5;
@@ -18,13 +19,9 @@ const LEAST_DENSITY_RATIO: f64 = 0.1;
 const HIGHEST_PARTICLE_REYNOLDS: f64 = 5000.0;
 /// A third of the speed of sound in air, m/s.
 const FASTEST_FLOW: f64 = 100.0;
-/// Beyond this Reynolds number the flow in a pipe or a channel is turbulent.
-const TURBULENT: f64 = 4000.0;
-const FEWEST_CELLS_ACROSS: f64 = 6.0;
-/// The widest cell over a bed that a flow erodes, in median diameters.
-const WIDEST_CELL_OVER_BED: f64 = 1.5;
-/// From this solid fraction on, particles are a crowd.
-const CROWDED: f64 = 0.05;
+/// The widest cell over a bed that a flow erodes, in median diameters: without
+/// `model.bed_surface`, and with it.
+const WIDEST_CELL_OVER_BED: [f64; 2] = [1.5, 5.0];
 const DENSEST_SHEARED: f64 = 0.5;
 /// The flow that a parcel induces at its own place, over its slip.
 const STRONGEST_WAKE: f64 = 2.0;
@@ -164,9 +161,7 @@ impl Survey<'_> {
             }
         };
         let is_crowded = self.solid_fraction() > CROWDED;
-        let is_bed = |group: &Group| {
-            group.count as f64 * group.mean_volume > CROWDED * group.region.volume()
-        };
+        let is_bed = |group: &Group| group.fraction_of_region() > CROWDED;
         warn(
             "drag",
             (is_crowded || self.case.particles.iter().any(is_bed))
@@ -195,18 +190,6 @@ impl Survey<'_> {
         );
     }
 
-    /// The narrowest way between two walls that a flow runs along, m.
-    fn passage(&self) -> Option<f64> {
-        let case = self.case;
-        let is_wall = |face: usize| matches!(case.boundary[face].kind, FaceKind::Wall { .. });
-        let walled = (0..3).filter(|&axis| is_wall(2 * axis) || is_wall(2 * axis + 1));
-        let pipes = case.solids.iter().filter_map(|solid| match solid.shape {
-            Shape::Cylinder { radius, .. } if solid.fluid_inside => Some(2.0 * radius),
-            _ => None,
-        });
-        walled.map(|axis| case.domain.size[axis]).chain(pipes).reduce(f64::min)
-    }
-
     fn flow(&self, fluid: &Fluid) {
         let (case, speed) = (self.case, self.expected.fluid_speed);
         let cell_size = self.root.get("domain").get("cell_size");
@@ -216,10 +199,9 @@ impl Survey<'_> {
                 short(self.expected.imposed_speed.value)
             ));
         }
-        let slides =
-            case.boundary.iter().any(
-                |face| matches!(face.kind, FaceKind::Wall { velocity } if velocity != [0.0; 3]),
-            ) || case.solids.iter().any(|solid| solid.velocity != [0.0; 3]);
+        let slides = case.boundary.iter().any(
+            |face| matches!(face.kind, FaceKind::Wall { velocity, .. } if velocity != [0.0; 3]),
+        ) || case.solids.iter().any(|solid| solid.velocity != [0.0; 3]);
         if slides && self.solid_fraction() > SLACK * DENSEST_SHEARED {
             self.root.get("particles").warn(format!(
                 "fill {} of the domain, and the viscosity in shear is validated up to {DENSEST_SHEARED}",
@@ -233,7 +215,7 @@ impl Survey<'_> {
                 < 0.01 * case.domain.region().volume();
         let is_driven = self.expected.bed_stress > 0.0;
         let has_inflow = case.boundary.iter().any(|face| matches!(face.kind, FaceKind::Inflow(_)));
-        let (Some(width), Some(cell)) = (self.passage(), case.domain.cell_size) else { return };
+        let (Some(width), Some(cell)) = (passage(case), case.domain.cell_size) else { return };
         if !is_clear || !(is_driven || has_inflow) {
             return;
         }
@@ -247,9 +229,9 @@ impl Survey<'_> {
         // In wall units, for the first cell's centre.
         let height = 0.5 * cell * (self.expected.bed_stress / fluid.density).sqrt()
             / fluid.kinematic_viscosity();
-        if is_driven && reynolds > TURBULENT && height > 5.0 {
+        if is_driven && reynolds > TURBULENT && height > 5.0 && !case.model.wall_model {
             cell_size.warn(format!(
-                "does not resolve the viscous layer at a Reynolds number of {}, and there is no wall model; the friction of a smooth wall, and so the flow's speed, may be off by a factor of two",
+                "does not resolve the viscous layer at a Reynolds number of {}, and the wall model is off; the friction of a smooth wall, and so the flow's speed, may be off by a factor of two",
                 short(reynolds)
             ));
         }
@@ -261,11 +243,10 @@ impl Survey<'_> {
         };
         let beds = self.moving().filter(|(group, _)| group.packing == Packing::Settled);
         let coarsest = beds.map(|(group, _)| group.diameter.median_by_mass()).reduce(f64::max);
-        if let Some(diameter) =
-            coarsest.filter(|diameter| cell > SLACK * WIDEST_CELL_OVER_BED * diameter)
-        {
+        let widest = WIDEST_CELL_OVER_BED[usize::from(self.case.model.bed_surface)];
+        if let Some(diameter) = coarsest.filter(|diameter| cell > SLACK * widest * diameter) {
             self.root.get("domain").get("cell_size").warn(format!(
-                "is {} median diameters, and bed load is validated up to {WIDEST_CELL_OVER_BED}; wider cells carry too little of it",
+                "is {} median diameters, and bed load is validated up to {widest}",
                 short(cell / diameter)
             ));
         }

@@ -17,6 +17,15 @@ const SNAPSHOT_PER_CELL: f64 = 40.0;
 /// A row of eleven numbers in text.
 const TRACK_ROW: f64 = 200.0;
 
+/// The flow that runs along the walls.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Current {
+    /// m/s.
+    pub speed: f64,
+    /// The way across it, m.
+    pub width: f64,
+}
+
 /// Estimates made before a run. `None` marks a number that does not apply to the case.
 ///
 /// The particle numbers are those of the median grain, by mass, of the group with the most
@@ -26,6 +35,8 @@ const TRACK_ROW: f64 = 200.0;
 pub struct Scales {
     /// The largest speed that the lattice is expected to carry, m/s.
     pub fluid_speed: Option<f64>,
+    /// What sizes seeded eddies.
+    pub current: Current,
     /// The speed of the hardest collision, m/s.
     pub impact_speed: Option<f64>,
     /// Of a lone grain, m/s.
@@ -112,6 +123,7 @@ impl Scales {
             case.output.track.len() as f64 * time.steps as f64 * f64::from(time.subcycles);
         Self {
             fluid_speed: fluid.map(|_| speed),
+            current: Current { speed: expected.current, width: crate::closures::width(case) },
             impact_speed: expected.moves.then_some(expected.impact_speed.value),
             terminal_speed,
             flow_reynolds: fluid

@@ -7,7 +7,7 @@ use case::schema::{Case, Fluid, Group, InitialFlow, Placement, norm};
 use case::{Source, short};
 
 use crate::choice::{Choice, round_down};
-use crate::estimates::{Expectation, Grain};
+use crate::estimates::{Expectation, Grain, creeping_exchange, lies_level};
 use crate::stillness::FEWEST_PARTICLES;
 
 /// The speed that a film takes from a collision, over that of a slow one.
@@ -20,6 +20,7 @@ const REYNOLDS: [f64; 2] = [5.0, 1.0];
 const LAG: f64 = 0.01;
 /// A smaller factor does not repay its error.
 const LEAST_FACTOR: f64 = 4.0;
+const LARGEST_FACTOR: f64 = 1e9;
 
 /// Turns the films off if they cannot matter.
 pub(crate) fn drop_films(case: &mut Case, expected: &Expectation, source: &Source) {
@@ -47,7 +48,7 @@ pub(crate) fn drop_films(case: &mut Case, expected: &Expectation, source: &Sourc
     }
 }
 
-fn is_crowd(expected: &Expectation) -> bool {
+pub(crate) fn is_crowd(expected: &Expectation) -> bool {
     expected.moves && expected.particles >= FEWEST_PARTICLES
 }
 
@@ -95,14 +96,15 @@ fn proposal(case: &Case, fluid: &Fluid, expected: &Expectation) -> Option<[f64; 
     let time = (0.5 * STOKES * finest.diameter / speed).min(LAG * expected.inflow_change);
     let sphere = Grain { parcel: 1.0, ..*finest };
     let gain = time / sphere.response_time(case, fluid);
-    if gain < LEAST_FACTOR {
+    if gain < LEAST_FACTOR || time > case::LARGEST {
         return None;
     }
     let is_driven = expected.imposed_speed.value > 0.0 || expected.bed_stress > 0.0;
     let diffusion = width * width / fluid.kinematic_viscosity();
     let factor = (REYNOLDS[usize::from(is_driven)] * width / (speed * diffusion))
         .min(LAG * PI * PI * expected.inflow_change / diffusion)
-        .min(gain);
+        .min(gain)
+        .min(LARGEST_FACTOR);
     // A flow that is given at the start may be there to die away.
     let may_scale = factor >= LEAST_FACTOR && fluid.initial == InitialFlow::Uniform([0.0; 3]);
     Some([round_down(time), if may_scale { round_down(factor) } else { 1.0 }])
@@ -117,29 +119,18 @@ fn width(case: &Case) -> f64 {
 
 /// How fast a suspension may flow as a heavy fluid, unless it starts level and on the bottom.
 fn overturning_speed(case: &Case, fluid: &Fluid, width: f64) -> f64 {
-    let (domain, gravity) = (case.domain.region(), case.domain.gravity);
+    let gravity = case.domain.gravity;
     let is_upright =
         case.solids.is_empty() && gravity.iter().filter(|&&part| part != 0.0).count() == 1;
     let speed = |group: &Group| {
-        let excess = group.density - fluid.density;
-        let is_level = (0..3).all(|axis| {
-            let [low, high] = [
-                group.region.min[axis] <= domain.min[axis],
-                group.region.max[axis] >= domain.max[axis],
-            ];
-            match gravity[axis] * excess {
-                pull if pull == 0.0 || case.periodic()[axis] => low && high,
-                pull if pull < 0.0 => low,
-                _ => high,
-            }
-        });
         let fraction = match group.placement {
-            Placement::Fraction(_) | Placement::Count if is_upright && is_level => 0.0,
+            Placement::Fraction(_) | Placement::Count if is_upright && lies_level(case, group) => {
+                0.0
+            }
             Placement::Feed(_) => case::DENSEST_GROUP,
-            _ => group.count as f64 * group.mean_volume / group.region.volume(),
+            _ => group.fraction_of_region(),
         };
-        // Between two plates, the heavy half and the light half of a fluid pass each other so fast.
-        fraction * excess.abs() * norm(gravity) * width * width / (64.0 * fluid.viscosity)
+        creeping_exchange(fluid, fraction * (group.density - fluid.density) * norm(gravity), width)
     };
     case.particles.iter().filter(|group| !group.fixed).map(speed).fold(0.0, f64::max)
 }

@@ -69,7 +69,9 @@ fn viscosity_pressure_and_gravity_limit_the_step() {
     let fine = format!("{PERIODIC} particles.0.diameter=2e-4 particles.0.count=1");
     assert_step(
         COLUMN,
-        &format!("{fine} domain.gravity=[0,0,-98.1] fluid.density=2 fluid.viscosity=1e-3"),
+        &format!(
+            "{fine} domain.gravity=[0,0,-98.1] fluid.density=2 fluid.viscosity=1e-3 time.multirate=false"
+        ),
         (2e-6_f64 / 98.1 * 2501.0 / 2498.0).sqrt(),
         "gravity",
     );
@@ -84,7 +86,7 @@ fn viscosity_pressure_and_gravity_limit_the_step() {
 
 #[test]
 fn grains_cross_a_fifth_of_a_cell_in_a_step_of_two_updates() {
-    let stream = format!("{PERIODIC} fluid.velocity=[2,0,0]");
+    let stream = format!("{PERIODIC} fluid.velocity=[2,0,0] time.multirate=false");
     assert_step(COLUMN, &stream, 2e-4 / 2.0, "travel");
     assert_eq!(case(COLUMN, &stream).time.lattice_steps, 2);
 }
@@ -133,7 +135,7 @@ fn a_dry_contact_is_sized_by_free_fall_or_by_the_beds_weight() {
         0.05 * PI * 0.002 / (2.0_f64 * 9.81 * 0.2).sqrt(),
         "impact",
     );
-    assert_set_by(&few, "time.step", few.case.time.step, 50.0 * duration / 15.0, "50 substeps");
+    assert_set_by(&few, "time.step", few.case.time.step, 50.0 * duration / 8.0, "50 substeps");
     assert_eq!((few.case.time.subcycles, few.case.time.substeps), (1, 50));
 
     let deep = loaded(COLUMN, "fluid.viscosity=1");
@@ -224,7 +226,7 @@ fn subcycles_follow_the_model() {
 #[test]
 fn a_value_past_a_limit_gets_a_warning_that_names_it() {
     for (text, overrides, words) in [
-        (COLUMN, "time.step=5e-4", "set by drag"),
+        (COLUMN, "time.step=5e-4 time.multirate=false", "set by drag"),
         (COLUMN, "time.step=5e-4 time.lattice_steps=1", "set by pressure"),
         (COLUMN, "contact.duration=1e-2", "an overlap of 5%"),
         (SETTLING, "time.substeps=2", "15 substeps in a contact"),

@@ -1,21 +1,24 @@
 //! From a case to what the solver's crates need.
 
+pub(crate) mod eddies;
 mod fluid;
-mod inflow;
+pub(crate) mod inflow;
 pub(crate) mod initial_flow;
 mod lubrication;
 pub(crate) mod particles;
 pub(crate) mod solids;
+mod subgrid;
 
 use std::sync::Arc;
 
 use case_file::{Case, Equations, Loaded, Scales};
-use coupling::{Coupling, Drag, Lift};
+use coupling::{Coupling, Drag, Lift, Subgrid};
 use dem_core::{Physics, Property};
 use glam::DVec3;
 use lanes::Isa;
 use parallel::{Exchange, World};
 
+use self::eddies::Eddies;
 use crate::InputError;
 use crate::feed::Feeder;
 use crate::partition::Partition;
@@ -47,6 +50,9 @@ pub struct Problem {
     pub properties: Vec<Property>,
     /// What displaces the case's closures.
     pub closures: CustomClosures,
+    subgrid: Subgrid,
+    /// What inflows bring in, if any has eddies.
+    pub(crate) inflow_eddies: Option<Eddies>,
 }
 
 /// The properties that a case needs. Each feature adds its own here, if it is on.
@@ -77,8 +83,23 @@ impl Problem {
         let isa = Isa::from_env().map_err(|error| InputError(error.to_string()))?;
         let physics = Arc::new(particles::physics(&case, &scales, &solids, isa));
         let feeders = Feeder::all(&case, &physics)?;
-        let properties = particle_properties(&case, &physics);
-        Ok(Self { case, scales, warnings, solids, physics, feeders, properties, closures })
+        let subgrid = subgrid::subgrid(&case, &solids);
+        let mut properties = particle_properties(&case, &physics);
+        properties.extend(subgrid.properties());
+        let has_eddies = inflow::inflows(&case).any(|(_, inflow)| inflow.eddies > 0.0);
+        let inflow_eddies = has_eddies.then(|| Eddies::new(&case, scales.current.width));
+        Ok(Self {
+            case,
+            scales,
+            warnings,
+            solids,
+            physics,
+            feeders,
+            properties,
+            closures,
+            subgrid,
+            inflow_eddies,
+        })
     }
 
     /// The blocks for so many ranks of so many threads.

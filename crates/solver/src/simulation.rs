@@ -1,6 +1,7 @@
 //! One rank's part of a run.
 
 mod balance;
+mod drive;
 mod fault;
 mod population;
 mod pressure;
@@ -12,6 +13,7 @@ use std::sync::Arc;
 
 use coupling::Coupling;
 use dem_core::{DeepOverlap, Tally};
+use glam::DVec3;
 use parallel::World;
 
 use self::population::Supply;
@@ -37,6 +39,8 @@ pub struct Simulation {
     pub blocks: Vec<Block>,
     /// Steps done.
     pub step: u64,
+    /// The mean flux of a held flow, when it was last measured.
+    pub last_flux: DVec3,
     /// Particles that have left this rank's blocks through an outflow or a sink.
     pub removed: u64,
     /// What was counted in blocks that have been replaced since.

@@ -74,6 +74,12 @@ pub enum FaceKind {
         /// The wall slides in its plane, m/s.
         #[schemars(transform = key().default(ZERO))]
         velocity: [f64; 3],
+        /// Nikuradse's k_s for the wall model, m.
+        #[schemars(transform = key().at_least(0).default(0).needs(Need::Vans))]
+        roughness: f64,
+        /// It rubs the particles and not the fluid.
+        #[schemars(transform = key().default(false).needs(Need::Fluid))]
+        fluid_slip: bool,
     },
     /// No flow through it and no shear stress on it.
     Slip,
@@ -91,6 +97,11 @@ impl FaceKind {
     /// Whether fluid passes through it, into the domain or out.
     pub fn is_open(&self) -> bool {
         matches!(self, Self::Inflow(_) | Self::Outflow { .. })
+    }
+
+    /// Whether it is a wall that the fluid sticks to.
+    pub fn is_no_slip(&self) -> bool {
+        matches!(self, Self::Wall { fluid_slip: false, .. })
     }
 }
 
@@ -118,6 +129,9 @@ pub struct Inflow {
     /// The times rise. It is empty for a steady inflow.
     #[schemars(transform = key().optional().entries(1, 100_000))]
     pub table: Vec<[f64; 2]>,
+    /// R.m.s. of the eddies that enter, over the inflow's speed.
+    #[schemars(transform = key().at_least(0).at_most(1).default(0).needs(Need::Vans))]
+    pub eddies: f64,
 }
 
 impl Inflow {

@@ -71,6 +71,28 @@ choice! {
 }
 
 choice! {
+    /// The force that a particle's past motion leaves behind.
+    History {
+        /// Basset's, which fades sooner at a finite Reynolds number (Mei and Adrian).
+        MeiAdrian = "mei-adrian",
+        /// Basset's, for creeping flow.
+        Basset = "basset",
+        /// No history force.
+        None = "none",
+    }
+}
+
+choice! {
+    /// The lift on a spinning particle.
+    Magnus {
+        /// Loth.
+        Loth = "loth",
+        /// No such lift.
+        None = "none",
+    }
+}
+
+choice! {
     /// The viscosity of the suspension.
     EffectiveViscosity {
         /// Eilers, as Rettinger and Rüde print it.

@@ -18,6 +18,11 @@ pub struct Domain {
     /// m/s². Acts on particles, less buoyancy.
     #[schemars(transform = key().default(vec![0.0, 0.0, -9.81]))]
     pub gravity: [f64; 3],
+    /// The sine of the bed's fall along x. It pulls each phase by its own density.
+    ///
+    /// In a checked case it is already part of `gravity` and of the fluid's body force.
+    #[schemars(transform = key().at_least(-1).at_most(1).default(0))]
+    pub slope: f64,
 }
 
 impl Domain {

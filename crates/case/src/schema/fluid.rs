@@ -4,7 +4,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::ZERO;
-use super::key::{key, tag};
+use super::key::{Need, key, tag};
 
 /// The fluid's properties, drive and start.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -22,6 +22,29 @@ pub struct Fluid {
     /// The velocity at time zero.
     #[serde(flatten, with = "Start")]
     pub initial: InitialFlow,
+    /// m/s. A body force holds the volume flux over the open section at this.
+    #[schemars(transform = key().needs(Need::Vans))]
+    pub mean_velocity: Option<[f64; 3]>,
+    /// A free stream that swings to and fro.
+    #[schemars(transform = key().needs(Need::Vans))]
+    pub wave: Option<Wave>,
+    /// R.m.s. of the eddies that a channel or pipe starts with, over its speed.
+    #[schemars(transform = key().at_least(0).at_most(1).chosen().needs(Need::Vans).formerly(0))]
+    pub eddies: f64,
+    /// Seed of those eddies, of an inflow's, and of dispersion.
+    #[schemars(transform = key().default(1))]
+    pub seed: u64,
+}
+
+/// A free stream of `velocity`·sin(2πt/`period`), which a body force drives.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[non_exhaustive]
+pub struct Wave {
+    /// The amplitude, m/s.
+    pub velocity: [f64; 3],
+    /// s.
+    #[schemars(transform = key().above(0))]
+    pub period: f64,
 }
 
 impl Fluid {

@@ -19,20 +19,21 @@ use std::collections::{BTreeMap, BTreeSet};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use crate::frame::Stated;
 use crate::limits::MOST_CELLS_ALONG;
 pub use boundary::{FACE_NAMES, Face, FaceKind, Inflow, Patch};
 pub use choices::{
-    Axis, ContactLaw, Drag, EffectiveViscosity, Equations, InflowProfile, Lift, Lubrication,
-    Packing, Tangential,
+    Axis, ContactLaw, Drag, EffectiveViscosity, Equations, History, InflowProfile, Lift,
+    Lubrication, Magnus, Packing, Tangential,
 };
 pub use contact::{Contact, Material};
 pub use domain::{Domain, Region};
-pub use fluid::{BodyForce, Fluid, InitialFlow};
+pub use fluid::{BodyForce, Fluid, InitialFlow, Wave};
 use key::{Need, key};
 pub use model::Model;
 pub use outputs::{Output, Probe, Profile};
 pub(crate) use particles::PLACEMENTS;
-pub use particles::{Feed, Group, ParticleFile, ParticleRecord, Placement};
+pub use particles::{Feed, GrainShape, Group, ParticleFile, ParticleRecord, Placement};
 pub use sizes::{SizeDistribution, sphere_volume};
 pub use solids::{Shape, Solid};
 pub use time::Time;
@@ -103,6 +104,9 @@ pub struct Case {
     /// The division into blocks.
     #[schemars(transform = key().default_empty().free_at_resume())]
     pub parallel: Parallel,
+    /// What the file says, where the checked case differs from that.
+    #[serde(skip)]
+    pub(crate) stated: Stated,
 }
 
 impl Case {
@@ -144,6 +148,13 @@ impl Case {
     /// Whether any particle stands for more than one grain.
     pub fn has_parcels(&self) -> bool {
         self.particles.iter().any(|group| group.parcel > 1.0)
+    }
+
+    /// The group that has the most volume at time zero, and moves if any does.
+    pub fn main_group(&self) -> Option<&Group> {
+        let volume =
+            |group: &&Group| (!group.fixed, (group.count as f64 * group.mean_volume).to_bits());
+        self.particles.iter().max_by_key(volume)
     }
 
     /// Particles at time zero. Fed particles are not counted.

@@ -4,7 +4,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::key::{Need, key};
-use super::{Drag, EffectiveViscosity, Equations, Lift, Lubrication};
+use super::{Drag, EffectiveViscosity, Equations, History, Lift, Lubrication, Magnus};
 
 /// Equations and closures.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -50,4 +50,19 @@ pub struct Model {
     /// The fluid brakes spin. Only "vans".
     #[schemars(transform = key().default(true).needs(Need::Vans))]
     pub viscous_torque: bool,
+    /// The history force. Only "vans".
+    #[schemars(transform = key().default(History::MeiAdrian).needs(Need::Vans).formerly(History::None))]
+    pub history: History,
+    /// The lift on a spinning particle. Only "vans".
+    #[schemars(transform = key().default(Magnus::Loth).needs(Need::Vans).formerly(Magnus::None))]
+    pub magnus: Magnus,
+    /// Walls have the friction of a turbulent boundary layer. Only "vans".
+    #[schemars(transform = key().default(true).needs(Need::Vans).formerly(false))]
+    pub wall_model: bool,
+    /// Eddies that are smaller than a cell stir the particles. Only "vans".
+    #[schemars(transform = key().default(true).needs(Need::Vans).formerly(false))]
+    pub dispersion: bool,
+    /// Grains on a bed feel the flow at their own height within a cell. Only "vans".
+    #[schemars(transform = key().default(true).needs(Need::Vans).formerly(false))]
+    pub bed_surface: bool,
 }

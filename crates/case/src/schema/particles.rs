@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::key::key;
+use super::key::{Need, key, tag};
 use super::{Packing, Region, SizeDistribution, ZERO, sphere_volume};
 use crate::limits::{DENSEST_GROUP, MOST};
 
@@ -16,6 +16,8 @@ pub(crate) const PLACEMENTS: [&str; 5] = ["fraction", "count", "positions", "fil
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[non_exhaustive]
 pub struct Group {
+    /// The prefix of its columns in the series.
+    pub name: Option<String>,
     /// kg/m³. Needed unless a file gives it.
     ///
     /// Where a file gives each particle's own, this is their mean.
@@ -36,6 +38,9 @@ pub struct Group {
     /// Each particle is so many diameters wide, and stands for the cube of that in grains.
     #[schemars(transform = key().at_least(1).at_most(1000).default(1))]
     pub parcel: f64,
+    /// What its grains are to the fluid.
+    #[schemars(transform = key().default("sphere").needs(Need::Vans))]
+    pub shape: GrainShape,
     /// What is filled or fed; by default the domain.
     ///
     /// For positions and files, the domain.
@@ -82,7 +87,23 @@ pub struct Group {
     pub mean_volume: f64,
 }
 
+/// The shape of a group's grains.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(tag = "kind", rename_all = "kebab-case")]
+#[schemars(transform = tag("The kind of shape.").default("sphere"))]
+pub enum GrainShape {
+    /// A sphere.
+    Sphere,
+    /// A sphere in contact, with the drag of natural sand of that sieve size.
+    Sand,
+}
+
 impl Group {
+    /// The share of its region that it fills at time zero.
+    pub fn fraction_of_region(&self) -> f64 {
+        self.count as f64 * self.mean_volume / self.region.volume()
+    }
+
     /// The diameter of the particle below which the share `u` lies, by number, m.
     pub fn quantile(&self, u: f64) -> f64 {
         self.parcel * self.diameter.quantile(u)

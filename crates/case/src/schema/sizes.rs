@@ -114,6 +114,16 @@ impl SizeDistribution {
         }
     }
 
+    /// The diameters that part its size classes: the inner sieves, or three even steps in ln d.
+    pub fn class_limits(&self) -> Vec<f64> {
+        let sieves: Vec<f64> = self.classes().skip(1).map(|class| class.lower).collect();
+        let (least, span) = (self.smallest(), log(self.largest() / self.smallest()));
+        if !sieves.is_empty() || span == 0.0 {
+            return sieves;
+        }
+        [0.25, 0.5, 0.75].map(|share| least * exp(share * span)).into()
+    }
+
     /// The spans between neighbouring sieves that hold any mass.
     fn classes(&self) -> impl Iterator<Item = SieveClass> {
         let (sizes, passing): (&[f64], &[f64]) = match self {

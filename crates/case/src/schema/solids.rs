@@ -6,7 +6,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::ZERO;
-use super::key::{key, tag};
+use super::key::{Need, key, tag};
 
 /// A body that fluid and particles both see.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -39,6 +39,12 @@ pub struct Solid {
     /// Torques are about it too. `None` only for an STL surface, whose file is not read here: then
     /// it is the centre of the surface's bounds.
     pub pivot: Option<[f64; 3]>,
+    /// Nikuradse's k_s for the wall model, m.
+    #[schemars(transform = key().at_least(0).default(0).needs(Need::Vans))]
+    pub roughness: f64,
+    /// It rubs the particles and not the fluid.
+    #[schemars(transform = key().default(false).needs(Need::Vans))]
+    pub fluid_slip: bool,
 }
 
 /// The surface of a solid. All lengths are in metres.

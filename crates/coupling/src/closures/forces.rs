@@ -14,6 +14,18 @@ pub(crate) fn bounded<L: Lanes>(solid_fraction: Vector<L>) -> Vector<L> {
     solid_fraction.max(0.0).min(1.0 - MIN_FLUID_FRACTION)
 }
 
+/// A lone grain's drag over Stokes', from Ferguson and Church's (2004) speed of natural sand.
+#[inline(always)]
+fn natural_sand<L: Lanes>(reynolds: Vector<L>) -> Vector<L> {
+    let root = reynolds.sqrt() + (reynolds + 96.0).sqrt();
+    root * root * (1.0 / 96.0)
+}
+
+#[inline(always)]
+fn tanh<L: Lanes>(x: Vector<L>) -> Vector<L> {
+    1.0 - 2.0 / ((x + x).exp() + 1.0)
+}
+
 impl Coupling {
     /// Weight, buoyancy and the particle's share of the body force. None has a reaction.
     #[inline(always)]
@@ -41,7 +53,28 @@ impl Coupling {
         let per_speed = self.density / self.viscosity * grain.diameter;
         let reynolds = (1.0 - solid_fraction) * per_speed * slip.length();
         let stokes = grain.in_all(3.0 * PI * self.viscosity * grain.diameter);
-        stokes * self.drag.factors_in_mixture(reynolds, solid_fraction, size)
+        let mut factor = self.drag.factors_in_mixture(reynolds, solid_fraction, size);
+        if let Some(is_sand) = grain.is_sand {
+            // What the crowd adds stays that of spheres.
+            let sphere = self.drag.factors(reynolds, reynolds.constant(0.0));
+            factor += is_sand.select(natural_sand(reynolds) - sphere, 0.0);
+        }
+        stokes * factor
+    }
+
+    /// Loth's (2008) lift on a sphere that spins against the fluid around it.
+    #[inline(always)]
+    pub(crate) fn magnus_lift<L: Lanes>(
+        &self,
+        grain: &Grain<L>,
+        slip: Triple<L>,
+        spin: Triple<L>,
+    ) -> Triple<L> {
+        let speed = slip.length();
+        let reynolds = self.density / self.viscosity * grain.diameter * speed;
+        let ratio = spin.length() * grain.diameter / speed.max(1e-100);
+        let loss = (0.825 + 0.15 * tanh(0.28 * (ratio - 2.0))) * tanh(0.18 * reynolds.sqrt());
+        slip.cross(spin) * (0.75 * self.density * grain.volume * (1.0 - loss))
     }
 
     #[inline(always)]

@@ -82,6 +82,17 @@ impl Stencil {
         centroid
     }
 
+    /// From the centre of the middle cell to the particle, in cells.
+    pub fn offsets(&self) -> [f64; 3] {
+        let centroid = self.centroid();
+        [0, 1, 2].map(|axis| centroid[axis] - f64::from(self.bias[axis]))
+    }
+
+    /// Where its middle cell lies in any of the block's fields.
+    pub fn middle<T>(&self, field: &Field<T>) -> usize {
+        self.first as usize + field.strides().iter().sum::<usize>()
+    }
+
     /// Its 27 cells, given any of the block's fields.
     pub fn cells_in<T>(&self, field: &Field<T>) -> CellBox {
         let (first, [_, row, plane]) = (self.first as usize, field.strides());

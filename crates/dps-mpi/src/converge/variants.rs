@@ -3,7 +3,7 @@
 use std::f64::consts::SQRT_2;
 use std::path::Path;
 
-use case_file::{Case, InitialFlow, Placement, Shape, short};
+use case_file::{Case, Face, FaceKind, InitialFlow, Placement, Shape, short};
 
 /// A cell's edge over the finer cell's, as a fraction, in the order of preference.
 const REFINEMENTS: [[usize; 2]; 3] = [[2, 1], [3, 2], [4, 3]];
@@ -138,6 +138,12 @@ pub(super) fn reseeded(case: &Case, number: u64) -> Vec<String> {
         && eddies > 0.0
     {
         settings.push(format!("fluid.profile.seed={}", other(seed)));
+    }
+    let brings_eddies =
+        |face: &Face| matches!(&face.kind, FaceKind::Inflow(inflow) if inflow.eddies > 0.0);
+    let is_stirred = case.model.dispersion || case.boundary.iter().any(brings_eddies);
+    if let Some(fluid) = case.fluid.as_ref().filter(|fluid| fluid.eddies > 0.0 || is_stirred) {
+        settings.push(format!("fluid.seed={}", other(fluid.seed)));
     }
     settings
 }

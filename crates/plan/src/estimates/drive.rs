@@ -1,11 +1,14 @@
 //! The flow and the pressure that body forces, inflows and outflows bring about.
 
+use std::f64::consts::{FRAC_1_SQRT_2, TAU};
+
 use case::DENSEST_GROUP as PACKED;
-use case::schema::{BodyForce, Equations, Face, FaceKind, Fluid, Group, Inflow, Packing};
+use case::schema::{BodyForce, Equations, Face, FaceKind, Fluid, Group, Inflow, Packing, norm};
 
 use super::estimator::{Estimator, across};
 use super::expectation::Expectation;
 use super::grain::Ergun;
+use super::walls::{TURBULENT, pipes};
 
 /// A flow that nothing resists is planned for until it has passed through the domain so often.
 const FREE_PASSES: f64 = 100.0;
@@ -51,7 +54,8 @@ impl Estimator<'_> {
         pressure + outlets().fold(level, f64::max) - outlets().fold(level, f64::min)
     }
 
-    /// The shortest time in which an inflow changes by its own size, or by a tenth of its greatest.
+    /// The shortest time in which a wave or an inflow changes by its own size, or by a tenth of its
+    /// greatest.
     pub fn inflow_change(&self) -> f64 {
         let of_inflow = |(_, inflow): (usize, &Inflow)| {
             let mut times: Vec<f64> = inflow.table.iter().map(|row| row[0].max(0.0)).collect();
@@ -65,7 +69,10 @@ impl Estimator<'_> {
             };
             times.windows(2).map(between).fold(f64::INFINITY, f64::min)
         };
-        self.inflows().map(of_inflow).fold(f64::INFINITY, f64::min)
+        let wave = self.case.fluid.as_ref().and_then(|fluid| fluid.wave);
+        self.inflows()
+            .map(of_inflow)
+            .fold(wave.map_or(f64::INFINITY, |wave| wave.period / TAU), f64::min)
     }
 
     /// See [`Expectation::seepage`]. Half of the fluid along an axis is taken to lie before its beds.
@@ -98,8 +105,12 @@ impl Estimator<'_> {
         let ends = self.open_ends(axis).map(|[low, high]| (low - high) / domain.size[axis]);
         let Some(gradient) = ends.or(self.case.periodic()[axis].then_some(0.0)) else { return 0.0 };
         let BodyForce::Constant(force) = fluid.body_force else { return gradient.abs() };
+        // A bed on a slope rests on the floor.
+        let is_carried =
+            |group: &&Group| self.case.domain.slope == 0.0 || group.packing != Packing::Settled;
+        let carried = self.moving().filter(is_carried);
         let excess_mass: f64 =
-            self.moving().map(|group| self.excess_density(group) * self.volume(group)).sum();
+            carried.map(|group| self.excess_density(group) * self.volume(group)).sum();
         (gradient + force[axis] + excess_mass * domain.gravity[axis] / domain.region().volume())
             .abs()
     }
@@ -109,7 +120,7 @@ impl Estimator<'_> {
         let size = self.case.domain.size;
         let depth = |other: usize| {
             let holds =
-                |face: &&Face| matches!(face.kind, FaceKind::Wall { .. } | FaceKind::Inflow(_));
+                |face: &&Face| face.kind.is_no_slip() || matches!(face.kind, FaceKind::Inflow(_));
             let walls = self.case.boundary[2 * other..][..2].iter().filter(holds).count();
             (walls > 0).then(|| size[other] / walls as f64)
         };
@@ -119,7 +130,9 @@ impl Estimator<'_> {
             .into_iter()
             .reduce(f64::max)
             .filter(|_| obstructed);
-        across(axis).into_iter().filter_map(depth).reduce(f64::min).or(widest)
+        // A channel of this depth has a pipe's laminar peak.
+        let pipes = pipes(self.case).map(|diameter| 0.5 * FRAC_1_SQRT_2 * diameter);
+        across(axis).into_iter().filter_map(depth).chain(pipes).reduce(f64::min).or(widest)
     }
 
     /// The speed between the grains of a fixed bed that spans the flow.
@@ -143,6 +156,35 @@ impl Estimator<'_> {
         self.fixed().filter(spans).filter(blocks).map(speed).fold(f64::INFINITY, f64::min)
     }
 
+    /// The share of the domain that is left above all grains in a bed.
+    fn clear_share(&self) -> f64 {
+        let grains: f64 = self.case.particles.iter().map(|group| self.volume(group)).sum();
+        (1.0 - grains / (PACKED * self.case.domain.region().volume())).max(0.0)
+    }
+
+    pub fn add_held_flow(&self, fluid: &Fluid, velocity: [f64; 3], expected: &mut Expectation) {
+        let axis =
+            (0..3).max_by(|&a, &b| velocity[a].abs().total_cmp(&velocity[b].abs())).unwrap_or(0);
+        let bulk = norm(velocity) / self.clear_share().max(1.0 - PACKED);
+        let mut peak = bulk;
+        if let Some(depth) = self.channel_depth(axis).filter(|_| bulk > 0.0) {
+            let depth = depth * self.clear_share().max(0.1);
+            let is_laminar = 2.0 * bulk * depth < TURBULENT * fluid.kinematic_viscosity();
+            peak *= if is_laminar
+                || !self.case.solids.is_empty() && pipes(self.case).next().is_none()
+            {
+                2.0
+            } else {
+                1.25
+            };
+            expected.bed_stress = self.channel_stress(fluid, bulk, depth);
+            expected.is_channel = true;
+        }
+        expected.current = expected.current.max(bulk);
+        expected.imposed_speed = expected.imposed_speed.or_faster(norm(velocity), "the held flow");
+        expected.fluid_speed = expected.fluid_speed.or_faster(peak, "the held flow");
+    }
+
     pub fn add_driven_flow(&self, fluid: &Fluid, expected: &mut Expectation) {
         for axis in 0..3 {
             let drive = self.drive(fluid, axis);
@@ -151,12 +193,11 @@ impl Estimator<'_> {
                 Some(depth) => {
                     let laminar = drive * depth * depth / (2.0 * fluid.viscosity);
                     let turbulent = 20.0 * (drive * depth / fluid.density).sqrt();
-                    let grains: f64 =
-                        self.case.particles.iter().map(|group| self.volume(group)).sum();
-                    let clear =
-                        (1.0 - grains / (PACKED * self.case.domain.region().volume())).max(0.0);
-                    expected.bed_stress = expected.bed_stress.max(drive * depth * clear);
-                    laminar.min(turbulent).min(self.seepage(fluid, axis, drive))
+                    expected.bed_stress =
+                        expected.bed_stress.max(drive * depth * self.clear_share());
+                    let speed = laminar.min(turbulent).min(self.seepage(fluid, axis, drive));
+                    (expected.current, expected.is_channel) = (expected.current.max(speed), true);
+                    speed
                 }
                 None => {
                     expected.free_acceleration =

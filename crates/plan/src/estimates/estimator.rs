@@ -6,7 +6,7 @@ use case::schema::*;
 use super::expectation::DenseDrag;
 use super::grain::{Ergun, Grain};
 
-const KARMAN: f64 = 0.41;
+pub(super) const KARMAN: f64 = 0.41;
 
 pub(crate) fn is_moving(group: &Group) -> bool {
     !group.fixed && (group.count > 0 || matches!(group.placement, Placement::Feed(_)))
@@ -21,13 +21,13 @@ pub(crate) fn extremes(group: &Group) -> Vec<Grain> {
     diameters
         .into_iter()
         .flat_map(|diameter| {
-            densities.map(|density| Grain { diameter, density, parcel: group.parcel })
+            densities.map(|density| Grain { diameter, density, ..mean_grain(group) })
         })
         .collect()
 }
 
 pub(crate) fn mean_grain(group: &Group) -> Grain {
-    Grain { diameter: group.mean_diameter(), density: group.density, parcel: group.parcel }
+    Grain { diameter: group.mean_diameter(), ..Grain::of(group, 0.0) }
 }
 
 pub(crate) fn launch_speed(group: &Group) -> f64 {
@@ -111,7 +111,7 @@ impl Estimator<'_> {
     /// The speed of the fastest wall.
     pub fn wall_speed(&self) -> f64 {
         let speed = |face: &Face| match face.kind {
-            FaceKind::Wall { velocity } => norm(velocity),
+            FaceKind::Wall { velocity, .. } => norm(velocity),
             _ => 0.0,
         };
         self.case.boundary.iter().map(speed).fold(0.0, f64::max)

@@ -43,6 +43,10 @@ pub(crate) struct Expectation {
     /// The fastest of all that the lattice has to carry.
     pub fluid_speed: Speed,
     pub impact_speed: Speed,
+    /// The speed of a flow that runs along walls: an imposed or a driven one, or a gravity current.
+    pub current: f64,
+    /// Whether a force drives that flow steadily along an axis.
+    pub is_channel: bool,
     /// Of the fastest point on any solid.
     pub solid_speed: f64,
     /// All that presses on the contacts, but an impact between grains alike.
@@ -95,6 +99,8 @@ impl Expectation {
             fluid_speed: Speed::REST,
             impact_speed: surfaces
                 .or_faster(thrown.max(estimator.closing_speed()), "the particles' initial speed"),
+            current: 0.0,
+            is_channel: false,
             solid_speed,
             loads: Vec::new(),
             free_acceleration: 0.0,
@@ -129,7 +135,21 @@ impl Expectation {
                 );
             expected.pressure = estimator.column_weight(|group| is_moving(group))
                 + estimator.applied_pressure(fluid);
-            estimator.add_driven_flow(fluid, &mut expected);
+            let slumping = estimator.slumping_speed(fluid);
+            expected.fluid_speed =
+                expected.fluid_speed.or_faster(slumping, "a suspension that slumps");
+            expected.current = expected.imposed_speed.value.max(slumping);
+            match fluid.mean_velocity {
+                Some(velocity) => estimator.add_held_flow(fluid, velocity, &mut expected),
+                None => estimator.add_driven_flow(fluid, &mut expected),
+            }
+            if let Some(wave) = fluid.wave {
+                expected.bed_stress += estimator.wave_stress(fluid, wave);
+                expected.current += norm(wave.velocity);
+                expected.imposed_speed =
+                    expected.imposed_speed.or_faster(norm(wave.velocity), "the wave");
+                expected.fluid_speed = expected.fluid_speed.or_faster(expected.current, "the wave");
+            }
             expected.drag = estimator.dense_drag(fluid);
             let carried = moving.iter().map(|&grain| expected.carried_speed(case, fluid, grain));
             expected.impact_speed = expected

@@ -4,7 +4,7 @@ use std::f64::consts::PI;
 
 use libm::pow;
 
-use case::schema::{Case, Fluid, Group, Material, sphere_volume};
+use case::schema::{Case, Fluid, GrainShape, Group, Material, sphere_volume};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Grain {
@@ -13,6 +13,7 @@ pub(crate) struct Grain {
     pub density: f64,
     /// That diameter over the real grain's, whose drag it has.
     pub parcel: f64,
+    pub shape: GrainShape,
 }
 
 /// Ergun's pressure drop is viscous·u + inertial·u² at the superficial speed u.
@@ -21,15 +22,24 @@ pub(crate) struct Ergun {
     pub inertial: f64,
 }
 
-/// Drag over Stokes' drag: Schiller and Naumann's, or Newton's C_d = 0.44 where that is more.
-fn drag_factor(reynolds: f64) -> f64 {
-    (1.0 + 0.15 * pow(reynolds, 0.687)).max(0.44 * reynolds / 24.0)
-}
-
 impl Grain {
+    /// Drag over Stokes' drag: Schiller and Naumann's, or Newton's C_d = 0.44 where that is more.
+    /// For sand it is Ferguson and Church's.
+    fn drag_factor(self, reynolds: f64) -> f64 {
+        match self.shape {
+            GrainShape::Sphere => (1.0 + 0.15 * pow(reynolds, 0.687)).max(0.44 * reynolds / 24.0),
+            GrainShape::Sand => (reynolds.sqrt() + (reynolds + 96.0).sqrt()).powi(2) / 96.0,
+        }
+    }
+
     /// The particle of a group whose real grains have this diameter.
     pub fn of(group: &Group, diameter: f64) -> Self {
-        Self { diameter: diameter * group.parcel, density: group.density, parcel: group.parcel }
+        Self {
+            diameter: diameter * group.parcel,
+            density: group.density,
+            parcel: group.parcel,
+            shape: group.shape,
+        }
     }
 
     pub fn real_diameter(self) -> f64 {
@@ -57,7 +67,7 @@ impl Grain {
 
     pub fn drag(self, fluid: &Fluid, slip: f64) -> f64 {
         let stokes = 3.0 * PI * fluid.viscosity * self.diameter * slip;
-        stokes * drag_factor(self.reynolds(fluid, slip)) * (self.parcel * self.parcel)
+        stokes * self.drag_factor(self.reynolds(fluid, slip)) * (self.parcel * self.parcel)
     }
 
     pub fn reynolds(self, fluid: &Fluid, speed: f64) -> f64 {
@@ -75,8 +85,9 @@ impl Grain {
     pub fn terminal_speed(self, fluid: &Fluid, gravity: f64) -> f64 {
         let galileo = self.galileo(fluid, gravity);
         let stokes = galileo * galileo / 18.0;
-        let reynolds = (0..60)
-            .fold(stokes, |reynolds, _| reynolds.sqrt() * (stokes / drag_factor(reynolds)).sqrt());
+        let reynolds = (0..60).fold(stokes, |reynolds, _| {
+            reynolds.sqrt() * (stokes / self.drag_factor(reynolds)).sqrt()
+        });
         reynolds * fluid.kinematic_viscosity() / self.real_diameter()
     }
 
@@ -95,7 +106,8 @@ impl Grain {
     /// Drag in a suspension over Stokes' drag at the same slip: Carman and Kozeny's bed added
     /// to the lone sphere.
     pub fn hindrance(self, fluid: &Fluid, solid_fraction: f64, slip: f64) -> f64 {
-        10.0 * solid_fraction / (1.0 - solid_fraction) + drag_factor(self.reynolds(fluid, slip))
+        10.0 * solid_fraction / (1.0 - solid_fraction)
+            + self.drag_factor(self.reynolds(fluid, slip))
     }
 
     /// The resistance of a bed of such grains, per metre.

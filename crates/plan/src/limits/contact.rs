@@ -12,7 +12,7 @@ use crate::estimates::{Demand, Expectation, Grain, IMPACT_OVERLAP, Pressed, fine
 const TRAVEL: f64 = 0.02;
 pub(crate) const SUBSTEPS_IN_LINEAR_CONTACT: f64 = 15.0;
 /// With `time.multirate`. A collision that lasts a whole number of substeps ends at the phase at
-/// which it began, and so has its exact restitution with the first. The second leaves some of the
+/// which it began, and so has its restitution within 1% with the first. The second leaves some of the
 /// stability to rolling springs and to films that are stiff in shear.
 const FEWER_IN_LINEAR_CONTACT: [f64; 2] = [8.0, 12.0];
 /// No film is stiff in shear if a grain takes so many contacts to respond.
@@ -106,7 +106,10 @@ pub(crate) fn on_substep(case: &Case, expected: &Expectation, is_whole: bool) ->
         false => SUBSTEPS_IN_LINEAR_CONTACT,
     };
     let in_contact = match case.contact.law {
-        ContactLaw::Linear => least.max((32.0 * damping).ceil()),
+        ContactLaw::Linear => {
+            let when_few = (50.0 * damping).min(SUBSTEPS_IN_LINEAR_CONTACT);
+            least.max(when_few.max(32.0 * damping).ceil())
+        }
         ContactLaw::Hertz => SUBSTEPS_IN_HERTZ_CONTACT.max((50.0 * damping).ceil()),
     };
     let rocking = rocking_factor(case, expected);

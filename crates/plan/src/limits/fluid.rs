@@ -21,6 +21,9 @@ const LATTICE_GRAVITY: f64 = 0.002;
 const DRAG_LAG: [f64; 2] = [0.01, 0.1];
 /// β·Δt/(ρ_f·ε). Explicit drag diverges at 2.
 pub(crate) const DRAG_NUMBER: f64 = 1.5;
+/// The flow leads a wave by half an update, and its force is held for a step.
+const UPDATES_IN_WAVE: f64 = 2000.0;
+const STEPS_IN_WAVE: f64 = 200.0;
 
 /// Beyond these the lattice is no longer accurate.
 pub(crate) fn on_update(case: &Case, expected: &Expectation) -> Vec<Limit> {
@@ -39,6 +42,12 @@ pub(crate) fn on_update(case: &Case, expected: &Expectation) -> Vec<Limit> {
             LATTICE_VISCOSITY * cell * cell / (fluid.viscosity / case.lattice_density()),
             "viscosity: a relaxation time of at most 1".into(),
         ),
+        fluid.wave.and_then(|wave| {
+            limit(
+                wave.period / UPDATES_IN_WAVE,
+                format!("the wave: {UPDATES_IN_WAVE} updates in its period"),
+            )
+        }),
         limit(
             cell * (COMPRESSION * case.lattice_density() / (3.0 * expected.pressure)).sqrt(),
             format!(
@@ -52,7 +61,7 @@ pub(crate) fn on_update(case: &Case, expected: &Expectation) -> Vec<Limit> {
 
 /// Beyond these the coupling is no longer accurate.
 pub(crate) fn on_step(case: &Case, expected: &Expectation) -> Vec<Limit> {
-    let (Some(_), Some(cell)) = (&case.fluid, case.domain.cell_size) else { return Vec::new() };
+    let (Some(fluid), Some(cell)) = (&case.fluid, case.domain.cell_size) else { return Vec::new() };
     let gravity = norm(case.domain.gravity);
     let fall = |grain: Grain| (LATTICE_GRAVITY * cell / grain.acceleration(case, gravity)).sqrt();
     let fall = limit(
@@ -90,6 +99,12 @@ pub(crate) fn on_step(case: &Case, expected: &Expectation) -> Vec<Limit> {
                 _ => limit,
             }),
             lagging(DRAG_LAG[0], expected.inflow_change),
+            fluid.wave.and_then(|wave| {
+                limit(
+                    wave.period / STEPS_IN_WAVE,
+                    format!("the wave: {STEPS_IN_WAVE} steps in its period"),
+                )
+            }),
         ]);
     }
     limits.into_iter().flatten().collect()

@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use case_file::{Case, EffectiveViscosity, Equations, FaceKind};
+use case_file::{Case, EffectiveViscosity, Equations, FaceKind, GrainShape, Magnus};
 use coupling::{Coupling, Drag, Lift, Turnover, Units};
 use glam::DVec3;
-use lbm_core::{Face, Reservoir, Setup};
+use lbm_core::{Face, Reservoir, Setup, WallModel};
 
 use super::{Problem, inflow};
 
@@ -34,6 +34,8 @@ pub(super) fn coupling(problem: &Problem, body_force: DVec3) -> Option<Coupling>
     let (smallest, largest) =
         (real.clone().fold(f64::INFINITY, f64::min), real.fold(0.0, f64::max));
     let parcels = case.particles.iter().map(|group| group.parcel).filter(|_| case.has_parcels());
+    let sand: Vec<bool> =
+        case.particles.iter().map(|group| group.shape == GrainShape::Sand).collect();
     let lift = match choices.lift {
         case_file::Lift::Saffman => Lift::Saffman,
         case_file::Lift::SaffmanMei => Lift::SaffmanMei,
@@ -53,6 +55,9 @@ pub(super) fn coupling(problem: &Problem, body_force: DVec3) -> Option<Coupling>
         drag: (problem.closures.drag.clone().or_else(|| Drag::named(choices.drag.name())))
             .expect("every drag law of the case file is in the list"),
         lift: problem.closures.lift.unwrap_or(lift),
+        magnus: choices.magnus == Magnus::Loth,
+        sand: if sand.contains(&true) { sand } else { Vec::new() },
+        subgrid: problem.subgrid.clone(),
         added_mass: choices.added_mass,
         self_correction: choices.self_correction,
         viscous_torque: choices.viscous_torque,
@@ -82,10 +87,11 @@ fn lattice(problem: &Problem, units: &Units, viscosity: f64, body_force: DVec3) 
     let Problem { case, scales, .. } = problem;
     let face = |index: usize| match &case.boundary[index].kind {
         FaceKind::Periodic => Face::Periodic,
-        FaceKind::Wall { velocity } => {
+        FaceKind::Slip | FaceKind::Wall { fluid_slip: true, .. } => Face::Slip,
+        FaceKind::Wall { velocity, .. } => {
             Face::Wall { velocity: velocity.map(|speed| speed / units.velocity()) }
         }
-        FaceKind::Slip => Face::Slip,
+
         FaceKind::Inflow(opening) => {
             Face::Inflow { velocity: inflow::profile(case, index, opening, units) }
         }
@@ -104,6 +110,13 @@ fn lattice(problem: &Problem, units: &Units, viscosity: f64, body_force: DVec3) 
         damping: DAMPING_PER_SPEED * scales.fluid_speed.unwrap_or(0.0) / units.velocity(),
         reservoir: (scales.sound_damping)
             .map(|damping| Reservoir { rate: damping.rate, capacity: damping.capacity }),
+        wall_model: case.model.wall_model.then(|| WallModel {
+            roughness: case.boundary.each_ref().map(|face| match face.kind {
+                FaceKind::Wall { roughness, .. } => roughness / units.length,
+                _ => 0.0,
+            }),
+            speed: scales.fluid_speed.unwrap_or(0.0) / units.velocity(),
+        }),
         smagorinsky: case.model.smagorinsky,
         body_force: (body_force * (units.volume() / units.force())).into(),
         effective_viscosity: match case.model.effective_viscosity {

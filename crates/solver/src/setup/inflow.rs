@@ -8,7 +8,7 @@ use glam::{DVec2, DVec3};
 
 use crate::InputError;
 
-fn inflows(case: &Case) -> impl Iterator<Item = (usize, &Inflow)> {
+pub(crate) fn inflows(case: &Case) -> impl Iterator<Item = (usize, &Inflow)> {
     case.boundary.iter().enumerate().filter_map(|(index, face)| match &face.kind {
         FaceKind::Inflow(inflow) => Some((index, inflow)),
         _ => None,
@@ -45,9 +45,8 @@ pub(super) fn profile(
     let in_face = move |point: [f64; 3]| DVec2::from(across.map(|axis| point[axis]));
     let parabolic = inflow.profile == InflowProfile::Parabolic;
     // A whole face is flat toward a side that has no friction.
-    let walls = across.map(|axis| {
-        [0, 1].map(|side| matches!(case.boundary[2 * axis + side].kind, FaceKind::Wall { .. }))
-    });
+    let walls =
+        across.map(|axis| [0, 1].map(|side| case.boundary[2 * axis + side].kind.is_no_slip()));
     let curved = walls.map(|walls| parabolic && (inflow.patch.is_some() || walls.contains(&true)));
     let (min, max, round) = match inflow.patch {
         None => {

@@ -103,7 +103,7 @@ pub fn surfaces(case: &Case, space: &Space, solids: &[Solid]) -> Vec<(String, Su
     let faces = case.boundary.iter().enumerate().filter_map(|(index, face)| {
         let (velocity, has_friction, lubricated) = match face.kind {
             FaceKind::Periodic | FaceKind::Outflow { .. } => return None,
-            FaceKind::Wall { velocity } => (DVec3::from(velocity), true, true),
+            FaceKind::Wall { velocity, .. } => (DVec3::from(velocity), true, true),
             FaceKind::Inflow(_) => (DVec3::ZERO, true, false),
             FaceKind::Slip => (DVec3::ZERO, false, false),
         };

@@ -1,10 +1,10 @@
 //! The case's solids, as the lattice sees them.
 
 use coupling::Units;
-use geometry::Solid;
+use geometry::{Nearest, Solid};
 use glam::DVec3;
 use grid::{Cell, CellBox};
-use lbm_core::Crossing;
+use lbm_core::{Crossing, NearWall};
 
 use super::Problem;
 
@@ -14,9 +14,12 @@ const FLUSH: f64 = 1e-3;
 /// The solids in lattice coordinates.
 pub(crate) struct OnLattice<'a> {
     solids: &'a [Solid],
+    specs: &'a [case_file::Solid],
     units: Units,
     cells: [usize; 3],
     periodic: [bool; 3],
+    /// Whether fluid passes a face of each axis.
+    is_through: [bool; 3],
 }
 
 /// A solid's index, the share of a link that comes before it, and the point where the two meet.
@@ -27,7 +30,17 @@ impl<'a> OnLattice<'a> {
     pub fn of(problem: &'a Problem, units: Units) -> Option<Self> {
         let Problem { solids, case, .. } = problem;
         let (cells, periodic) = (case.cells(), case.periodic());
-        (!solids.is_empty()).then_some(Self { solids, units, cells, periodic })
+        let is_through = [0, 1, 2].map(|a| {
+            periodic[a] || case.boundary[2 * a..][..2].iter().any(|face| face.kind.is_open())
+        });
+        (!solids.is_empty()).then_some(Self {
+            solids,
+            specs: &case.solids,
+            units,
+            cells,
+            periodic,
+            is_through,
+        })
     }
 
     /// Whether a point, given in cell sizes, lies in a solid.
@@ -45,6 +58,18 @@ impl<'a> OnLattice<'a> {
             Some((index, begin + share * (end - begin), from.lerp(to, share)))
         };
         self.solids.iter().enumerate().filter_map(hit).min_by(|a, b| a.1.total_cmp(&b.1))
+    }
+
+    /// The nearest point of a solid whose `lid` lies in or beyond a face, as it is found from a
+    /// little farther into the domain. It is `None` if that is the same lid.
+    fn beside_lid(&self, index: usize, point: DVec3, lid: Nearest) -> Option<Nearest> {
+        let axis = lid.normal.abs().max_position();
+        if lid.normal[axis].abs() < 0.99 {
+            return Some(lid);
+        }
+        let shift = lid.normal * (4.0 * self.units.length);
+        let at = self.solids[index].signed_distance(point + shift);
+        (at.normal[axis].abs() < 0.5).then_some(Nearest { point: at.point - shift, ..at })
     }
 
     /// A link meets a face at its middle. Beyond a periodic one it goes on from the opposite face,
@@ -94,6 +119,48 @@ impl lbm_core::Solids for OnLattice<'_> {
             velocity: (velocity / self.units.velocity()).into(),
             solid: index,
         })
+    }
+
+    fn near_wall(&self, cell: Cell, reach: f64) -> Option<NearWall> {
+        let (cell_size, point) = (self.units.length, centre(cell) * self.units.length);
+        let nearest = self.solids.iter().map(|solid| solid.signed_distance(point)).enumerate();
+        // The lid of a pipe that ends in a periodic or an open face is no wall.
+        let is_within = |on: DVec3| {
+            (0..3).all(|a| {
+                !self.is_through[a]
+                    || (FLUSH..self.cells[a] as f64 - FLUSH).contains(&(on[a] / cell_size))
+            })
+        };
+        let (index, at) = nearest
+            .filter_map(|(index, at)| {
+                let at = if is_within(at.point) { at } else { self.beside_lid(index, point, at)? };
+                Some((index, at))
+            })
+            .min_by(|a, b| a.1.distance.total_cmp(&b.1.distance))?;
+        if at.distance >= reach * cell_size {
+            return None;
+        }
+        let (solid, spec) = (&self.solids[index], &self.specs[index]);
+        // The normals part over a convex wall, where a cell stands for less of it.
+        let parting = |along: DVec3| {
+            let normal = |shift: f64| solid.signed_distance(point + along * shift).normal;
+            let turn = normal(0.5 * cell_size) - normal(-0.5 * cell_size);
+            if turn.length() < 1.0 { turn.dot(along) } else { 0.0 }
+        };
+        let (first, second) = at.normal.any_orthonormal_pair();
+        let distance = at.distance.max(0.0) / cell_size;
+        Some(NearWall {
+            distance,
+            normal: at.normal.into(),
+            velocity: (solid.surface_velocity(at.point, at.normal) / self.units.velocity()).into(),
+            area: (1.0 - distance * (parting(first) + parting(second))).clamp(0.0, 2.5),
+            roughness: (!spec.fluid_slip).then_some(spec.roughness / cell_size),
+            solid: Some(index),
+        })
+    }
+
+    fn may_slip(&self) -> bool {
+        self.specs.iter().any(|spec| spec.fluid_slip)
     }
 
     fn may_have_surface(&self, cells: CellBox) -> bool {

@@ -35,6 +35,8 @@ fn meets_a_face(case: &Case, vector: [f64; 3]) -> bool {
 /// Whether the flux that the case starts with may not fit its faces.
 fn needs_flux(case: &Case) -> bool {
     has_face(case, |kind| matches!(kind, FaceKind::Inflow(_)))
+        || !case.solids.is_empty()
+            && case.fluid.as_ref().is_some_and(|fluid| fluid.mean_velocity.is_some())
         || case.particles.iter().any(|group| group.count > 0 && meets_a_face(case, group.velocity))
 }
 

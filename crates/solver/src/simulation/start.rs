@@ -48,6 +48,7 @@ impl Simulation {
                 block.couple(|fluid, _| fluid.start(&velocity));
             });
         }
+        simulation.start_flow(world);
         simulation.balance_pressure(world);
         simulation.tracks.record(0.0, &simulation.blocks);
         simulation.timers = Timers::start();
@@ -90,6 +91,7 @@ impl Simulation {
             swarm: Swarm::new(exchange),
             blocks,
             step: 0,
+            last_flux: DVec3::ZERO,
             removed: 0,
             tally: Tally::default(),
             deep_overlap: None,

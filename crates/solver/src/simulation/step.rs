@@ -11,7 +11,7 @@ use crate::swarm::worth_threads;
 use crate::timers::Work;
 
 impl Simulation {
-    /// One step, in the stages that the scheme lists. It talks to neighbours only.
+    /// One step, in the stages that the scheme lists, after [`Self::steer`]. It talks to neighbours only.
     pub fn advance(&mut self) {
         for stage in self.stages() {
             match stage {
@@ -121,6 +121,9 @@ impl Simulation {
     fn update_lattice(&mut self, update: u32) {
         let part = (f64::from(update) + 0.5) / f64::from(self.problem.case.time.lattice_steps);
         let inflow_factor = self.problem.inflow_factor(self.step as f64 + part);
+        let updates =
+            self.step * u64::from(self.problem.case.time.lattice_steps) + u64::from(update);
+        self.stir_inflows(updates, inflow_factor);
         self.swarm.exchange.round(
             Phase::Cells,
             true,

@@ -41,7 +41,10 @@ fn face(face: &Face, item: &Item, axis: usize, context: &Context) {
             }
             inflow(opening, item, axis, context.domain);
         }
-        FaceKind::Wall { velocity } if velocity[axis].abs() > 0.0 => {
+        FaceKind::Wall { roughness, fluid_slip: true, .. } if *roughness > 0.0 => {
+            item.get("roughness").cannot_act("with fluid_slip = true");
+        }
+        FaceKind::Wall { velocity, .. } if velocity[axis].abs() > 0.0 => {
             item.get("velocity").fault(format!(
                 "must be 0 along {}, since a wall slides in its own plane; for flow through it use type = \"inflow\"",
                 AXES[axis]

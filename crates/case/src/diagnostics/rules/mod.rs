@@ -2,6 +2,7 @@
 //! program chooses stays blank.
 
 mod boundary;
+mod drive;
 mod materials;
 mod outputs;
 mod particles;
@@ -53,6 +54,11 @@ pub(crate) fn apply(case: &mut Case, root: &Item, case_path: &Path, options: &Lo
     for (index, (group, item)) in groups.enumerate() {
         particles::group(group, index, &item, &context);
     }
+    for (group, name) in
+        case.particles.iter_mut().zip(names(&root.get("particles").items(), "group"))
+    {
+        group.name = group.name.is_some().then_some(name);
+    }
     solids::solids(&mut case.solids, &root.get("solids"), &context);
     for (sink, item) in case.sinks.iter().zip(root.get("sinks").items()) {
         check_touches(&item, ordered(*sink, &item), &case.domain);
@@ -63,6 +69,7 @@ pub(crate) fn apply(case: &mut Case, root: &Item, case_path: &Path, options: &Lo
     parallel(&case.parallel, &root.get("parallel"), &case.domain);
 
     particles::check_together(root, case);
+    drive::check(root, case);
     outputs::check_against_particles(root, case);
     materials::warn_of_unused(root, case);
 }

@@ -79,7 +79,7 @@ fn place(group: &mut Group, index: usize, item: &Item, context: &Context) -> Opt
             {
                 source.fault(format!(
                     "fills {} of its region, but spheres cannot be packed at random above {DENSEST_GROUP}; lower it or enlarge the region",
-                    short(fraction_of_region(group))
+                    short(group.fraction_of_region())
                 ));
                 return None;
             }
@@ -205,10 +205,6 @@ fn from_file(group: &mut Group, item: &Item, file: ParticleFile) {
     group.placement = Placement::File(file);
 }
 
-fn fraction_of_region(group: &Group) -> f64 {
-    group.count as f64 * group.mean_volume / group.region.volume()
-}
-
 /// The rules that join the groups to each other, to the cells and to the faces.
 pub(super) fn check_together(root: &Item, case: &Case) {
     let items = root.get("particles").items();
@@ -273,7 +269,7 @@ fn check_overlapping_regions(items: &[Item], groups: &[Group]) {
         .zip(groups)
         .filter_map(|(item, group)| match group.placement {
             Placement::Fraction(fraction) => Some((item, group.region, fraction)),
-            Placement::Count => Some((item, group.region, fraction_of_region(group))),
+            Placement::Count => Some((item, group.region, group.fraction_of_region())),
             _ => None,
         })
         .collect();

@@ -10,6 +10,9 @@ pub(super) fn solids(solids: &mut [Solid], list: &Item, context: &Context) {
         solid.name = name;
         shape(&mut solid.shape, item, context);
         solid.pivot = solid.pivot.or(solid.shape.center());
+        if solid.fluid_slip && solid.roughness > 0.0 {
+            item.get("roughness").cannot_act("with fluid_slip = true");
+        }
         if let Some(bounds) = bounds(&solid.shape) {
             check_touches(item, bounds, context.domain);
         }

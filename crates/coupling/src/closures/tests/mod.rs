@@ -60,6 +60,9 @@ struct Body {
 /// The tables' fluid. The closures do not read the lattice.
 fn coupling() -> Coupling {
     Coupling {
+        magnus: false,
+        sand: Vec::new(),
+        subgrid: Default::default(),
         isa: Isa::widest(),
         units: Units { length: 1.0, time: 1.0, density: tables::DENSITY },
         lattice: Setup::periodic([1; 3], 0.1),
@@ -140,6 +143,7 @@ impl Kernel for Measurement<'_> {
         let first = |vector: Vector<L>| vector.to_array()[0];
         let first_triple = |triple: Triple<L>| DVec3::from(triple.0.map(first));
         let grain = Grain {
+            is_sand: None,
             diameter: splat(probe.diameter),
             volume: splat(dem_core::sphere_volume(probe.diameter)),
             parcel: None,

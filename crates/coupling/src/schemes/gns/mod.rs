@@ -115,6 +115,8 @@ fn evaluate_gradients(workspace: &mut Workspace, revised_flow: Option<&Field<Flo
         moments,
         flow: revised_flow.unwrap_or(flow),
         solid_flux: None,
+        wants_strain: false,
+        up: None,
         gradients,
     });
 }

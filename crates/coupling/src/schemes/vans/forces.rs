@@ -61,7 +61,7 @@ impl Kernel for Forces<'_> {
         let for_films = coupling.films_fade.then(|| grains.column(&[ISOLATION]));
         for batch in Batch::all(lanes, &workspace.stencils) {
             let [(fluid_velocity, deposited)] = batch.interpolate(&workspace.flow);
-            let [(pressure_gradient, fineness), (vorticity, _), (convection, _)] =
+            let [(pressure_gradient, fineness), (vorticity, _), (convection, steepness)] =
                 batch.interpolate(&workspace.gradients);
             // Beside a wall the stencil reads farther out than the particle is, where the flow
             // along the wall is faster by its shear.
@@ -71,8 +71,20 @@ impl Kernel for Forces<'_> {
                 (batch.grain(coupling, grains), VansMemory::load(&batch, grains, column));
             let present = bounded(deposited);
             let crowding = present / (1.0 - present);
-            let apparent_slip = fluid_velocity - grain.velocity;
-            let own = Disturbance::of(
+            let (mut felt, mut denser) = (fluid_velocity, zero);
+            if let Some(bed) = &coupling.subgrid.bed {
+                (felt, denser) = bed.shelter(lanes, felt, present, steepness);
+            }
+            if let Some(dispersion) = &coupling.subgrid.dispersion {
+                felt += dispersion.stir(
+                    workspace,
+                    &batch,
+                    grains,
+                    (felt, isolation(bounded(present + denser))),
+                );
+            }
+            let apparent_slip = felt - grain.velocity;
+            let mut own = Disturbance::of(
                 coupling,
                 &batch,
                 &grain,
@@ -80,6 +92,7 @@ impl Kernel for Forces<'_> {
                 apparent_slip + memory.induced_velocity,
             );
 
+            own.solid_fraction = bounded(own.solid_fraction + denser);
             let primed = std::mem::replace(&mut memory.primed, zero.constant(1.0)).gt(0.0);
             if begins_step {
                 // The reactions to added mass and to pressure move the fluid in turn, and with it
@@ -106,14 +119,30 @@ impl Kernel for Forces<'_> {
 
             let slip = apparent_slip.mul_add(own.slip_factor, memory.induced_velocity);
             let size = relative_size(coupling, &grain, fineness, deposited);
-            let resistance = coupling.drag_per_slip(&grain, slip, own.solid_fraction, size);
+            let mut resistance = coupling.drag_per_slip(&grain, slip, own.solid_fraction, size);
+            let mut pulling_slip = slip;
+            if let Some(history) = &coupling.subgrid.history {
+                // In a crowd the neighbours cut the boundary layer short.
+                let (known, alone) =
+                    (primed.select(zero.constant(1.0), 0.0), isolation(own.solid_fraction));
+                let (past, present) =
+                    history.recall(coupling, (&batch, grains, &grain), slip, known);
+                let steady = slip * resistance;
+                resistance += alone * present;
+                pulling_slip = past.mul_add(alone, steady) * (1.0 / resistance);
+            }
             // The velocity that the particle's share of the fluid gains in a step, per force.
             let yielding = step / density * crowding / grain.volume;
             let drag = resistance / (1.0 + resistance * yielding);
-            let pull = memory.mean_drag.mul_add(yielding, grain.velocity + slip) * drag;
-            let others = coupling.lift_on(&grain, slip, vorticity)
+            let pull = memory.mean_drag.mul_add(yielding, grain.velocity + pulling_slip) * drag;
+            let (spin, _) = batch.read(|index| (grains.angular_velocity(index), 0.0));
+            let (fluid_spin, mut spin_drag) = (vorticity * 0.5, zero);
+            let mut others = coupling.lift_on(&grain, slip, vorticity)
                 - memory.pressure_gradient * grain.volume
                 + memory.fluid_acceleration * coupling.added_mass_of(&grain);
+            if coupling.magnus {
+                others += coupling.magnus_lift(&grain, slip, spin - fluid_spin);
+            }
             memory.impulse += others * coupling.subcycle;
             memory.drag_impulse += pull * coupling.subcycle;
             memory.store(&batch, grains, column);
@@ -125,9 +154,7 @@ impl Kernel for Forces<'_> {
                 });
             }
 
-            let (fluid_spin, mut spin_drag) = (vorticity * 0.5, zero);
             if coupling.viscous_torque {
-                let (spin, _) = batch.read(|index| (grains.angular_velocity(index), 0.0));
                 spin_drag = coupling.torque_per_spin(&grain, fluid_spin - spin);
             }
             let force = pull + others + coupling.external_force(lanes, &grain);

@@ -2,6 +2,7 @@
 
 mod deposits;
 mod disturbance;
+mod flux;
 mod forces;
 mod start;
 mod velocity;
@@ -166,6 +167,8 @@ impl Scheme for Vans {
             moments,
             flow,
             solid_flux: Some(solid_flux),
+            wants_strain: coupling.subgrid.dispersion.is_some(),
+            up: coupling.subgrid.bed.map(|bed| bed.up),
             gradients,
         });
     }

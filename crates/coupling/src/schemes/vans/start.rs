@@ -40,9 +40,9 @@ pub struct Balanced {
 
 /// One block's fluid in `vans`.
 pub struct Mixture<'a> {
-    scheme: &'a mut Vans,
-    lattice: &'a mut Lattice,
-    workspace: &'a Workspace,
+    pub(super) scheme: &'a mut Vans,
+    pub(super) lattice: &'a mut Lattice,
+    pub(super) workspace: &'a Workspace,
 }
 
 impl<'a> Mixture<'a> {

@@ -1,0 +1,30 @@
+//! What `vans` adds for the flow that is too fine for the cells.
+
+mod bed;
+mod dispersion;
+mod history;
+
+use dem_core::Property;
+
+pub use self::bed::BedSurface;
+pub use self::dispersion::{Dispersion, NearestWall};
+pub use self::history::History;
+
+/// Each part is `None` where it is off.
+#[derive(Clone, Default)]
+pub struct Subgrid {
+    /// A particle's own boundary layer and wake.
+    pub history: Option<History>,
+    /// The eddies.
+    pub dispersion: Option<Dispersion>,
+    /// The profile over a bed.
+    pub bed: Option<BedSurface>,
+}
+
+impl Subgrid {
+    /// The properties that the particles need for it.
+    pub fn properties(&self) -> impl Iterator<Item = Property> {
+        let history = self.history.as_ref().map(|_| history::MEMORY);
+        history.into_iter().chain(self.dispersion.as_ref().map(|_| dispersion::EDDY))
+    }
+}

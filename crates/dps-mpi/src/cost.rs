@@ -1,0 +1,158 @@
+//! How long a run will take: its work, counted from the case, at the pace of this machine.
+
+use std::time::{Duration, Instant};
+
+use case_file::{Group, History, Packing, Placement};
+use grid::CellBox;
+use lbm_core::{Lattice, Setup};
+use solver::{Partition, Problem};
+
+/// The solid fraction of a bed.
+const PACKED: f64 = 0.6;
+
+// In updates of one clear cell that lies in the processor's cache, as measured on the examples.
+const PER_UPDATE: f64 = 150.0;
+const PER_CELL: f64 = 1.3;
+const PER_LADEN_CELL: f64 = 0.8;
+const PER_WALL_CELL: f64 = 6.0;
+const PER_COUPLED_CELL: f64 = 4.0;
+const PER_COUPLED_PARTICLE: f64 = 24.0;
+const PER_SUBSTEP: f64 = 100.0;
+const PER_PARTICLE: f64 = 1.2;
+const PER_CONTACT: f64 = 0.9;
+const PER_FILM: f64 = 0.7;
+const PER_SOLID: f64 = 0.6;
+const PER_ROW: f64 = 6.0;
+const PER_SETTLED_PARTICLE: f64 = 8000.0;
+/// The share of a bed's work that is left when its grains may rest.
+const AT_REST: f64 = 0.45;
+/// A round of messages between ranks, s.
+const LATENCY: f64 = 1e-5;
+
+/// The seconds of each kind of work.
+pub(crate) struct Cost(pub [(&'static str, f64); 6]);
+
+/// The seconds in which this machine updates one clear cell.
+fn pace(problem: &Problem) -> f64 {
+    let setup = Setup::periodic([16; 3], 0.1);
+    let cells = CellBox::from_size(setup.cells);
+    let mut lattice = Lattice::new(problem.physics.isa, &setup, cells);
+    let (began, mut least) = (Instant::now(), Duration::MAX);
+    while began.elapsed() < Duration::from_millis(25) {
+        let lap = Instant::now();
+        lattice.collide_and_stream(None);
+        least = least.min(lap.elapsed());
+    }
+    least.as_secs_f64() / cells.count() as f64
+}
+
+/// The particles of a typical step, and the solid fraction around them.
+fn crowd(Problem { case, scales, .. }: &Problem) -> (f64, f64) {
+    let at_start = case.particle_count() as f64;
+    let particles = 0.5 * (at_start + scales.particles as f64);
+    let is_on_floor = (0..3).any(|axis| case.domain.gravity[axis] != 0.0 && !case.periodic()[axis]);
+    let fraction = |group: &Group| match group.placement {
+        _ if group.packing == Packing::Settled || case.fluid.is_none() && is_on_floor => PACKED,
+        Placement::Feed(_) => 0.25 * PACKED,
+        _ => group.fraction_of_region().min(PACKED),
+    };
+    (particles, case.particles.iter().map(fraction).fold(0.0, f64::max))
+}
+
+/// The work on one particle in one substep.
+fn per_particle(problem: &Problem, fraction: f64) -> f64 {
+    let (case, physics) = (&problem.case, &problem.physics);
+    let pairs = |gap: f64| 4.0 * fraction * (1.2 + gap).powi(3);
+    let films = physics.lubrication.map_or(0.0, |films| {
+        let slow = pairs(films.cutoff) / f64::from(films.slow_interval);
+        PER_FILM * if films.slow_interval > 1 { slow + pairs(0.0) } else { slow }
+    });
+    let is_stirred = case.fluid.is_none() || case.boundary[4].kind.is_open() || fraction < PACKED;
+    let awake = if physics.rest.is_some() && !is_stirred { AT_REST } else { 1.0 };
+    awake
+        * (PER_PARTICLE
+            + PER_CONTACT * pairs(0.0)
+            + films
+            + PER_SOLID * case.solids.len().min(4) as f64)
+}
+
+impl Cost {
+    pub fn of(problem: &Problem, partition: &Partition, ranks: usize, threads: usize) -> Self {
+        let (case, time) = (&problem.case, &problem.case.time);
+        let (steps, (particles, fraction)) = (time.steps as f64, crowd(problem));
+        let cells =
+            case.fluid.as_ref().map_or(0.0, |_| case.cells().iter().map(|&n| n as f64).product());
+        let volume: f64 =
+            case.particles.iter().map(|group| group.mean_volume).fold(0.0, f64::max) * particles;
+        let laden = (2.0 * volume / (fraction.max(1e-9) * case.domain.region().volume())).min(1.0);
+        let laden_cells = (laden * cells).min(100.0 * particles);
+        let updates = if cells > 0.0 { steps * f64::from(time.lattice_steps) } else { 0.0 };
+        let couplings = if cells > 0.0 { steps * f64::from(time.subcycles) } else { 0.0 };
+        let moves = case.particles.iter().any(|group| !group.fixed);
+        let substeps =
+            f64::from(moves) * steps * f64::from(time.subcycles) * f64::from(time.substeps);
+
+        let walled = (0..6).filter(|&face| case.boundary[face].kind.is_no_slip());
+        let wall_cells: f64 = walled.map(|face| cells / case.cells()[face / 2] as f64).sum();
+        let walls = f64::from(case.model.wall_model) * wall_cells * PER_WALL_CELL;
+        let closures = 1.0
+            + 0.5 * f64::from(case.model.dispersion)
+            + 0.2 * f64::from(case.model.history != History::None);
+        let beds = case.particles.iter().filter(|group| group.packing == Packing::Settled);
+        let rows = steps / case.series_steps() as f64 * (1 + case.profiles.len()) as f64;
+
+        // A block's ghosts are work too, which grows as the blocks shrink.
+        let blocks: usize = partition.layout.counts().iter().product();
+        let side = |axis: usize| case.domain.size[axis] / partition.layout.counts()[axis] as f64;
+        let is_cut = |&axis: &usize| partition.layout.counts()[axis] > 1 || case.periodic()[axis];
+        let swelling = |layer: f64| {
+            (0..3).filter(is_cut).map(|axis| 1.0 + layer / side(axis)).product::<f64>()
+        };
+        let cell_size = case.domain.cell_size.unwrap_or(0.0);
+        let [with_halo, with_deposits, with_ghosts] =
+            [cell_size, 3.0 * cell_size, case.largest_diameter()].map(swelling);
+        let workers = (ranks * threads).min(blocks) as f64;
+        let fluid_workers = (ranks * threads) as f64;
+        let pace = pace(problem);
+        Self([
+            (
+                "the lattice",
+                pace * updates
+                    * (PER_UPDATE
+                        + (with_halo * cells * PER_CELL + laden_cells * PER_LADEN_CELL + walls)
+                            / fluid_workers.min(workers.max(cells / 2e4))),
+            ),
+            (
+                "the coupling",
+                pace * couplings
+                    * (with_deposits * laden_cells * PER_COUPLED_CELL
+                        + closures * particles * PER_COUPLED_PARTICLE)
+                    / workers,
+            ),
+            (
+                "the particles' substeps",
+                pace * substeps
+                    * (PER_SUBSTEP
+                        + with_ghosts * particles * per_particle(problem, fraction) / workers),
+            ),
+            ("messages", f64::from(ranks > 1) * LATENCY * (substeps + updates + 2.0 * couplings)),
+            ("output", pace * rows * (cells + particles) * PER_ROW / ranks as f64),
+            (
+                "settling the bed",
+                pace * beds.map(|group| group.count as f64).sum::<f64>() * PER_SETTLED_PARTICLE
+                    / workers,
+            ),
+        ])
+    }
+
+    pub fn seconds(&self) -> f64 {
+        self.0.iter().map(|(_, seconds)| seconds).sum()
+    }
+
+    /// The costliest kind of work, and its share.
+    pub fn dominant(&self) -> (&'static str, f64) {
+        let (name, seconds) =
+            self.0.into_iter().fold(self.0[0], |a, b| if b.1 > a.1 { b } else { a });
+        (name, seconds / self.seconds().max(f64::MIN_POSITIVE))
+    }
+}
