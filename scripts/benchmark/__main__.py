@@ -9,7 +9,15 @@ from tempfile import TemporaryDirectory
 from cluster.launch import counts, positive, print_table
 
 # Each race, and the cores that it runs on unless others are named.
-RACES = {"gas-bed": [1, 2], "riverbed": [1, 2], "suspension": [1, 2], "chute": [1, 2], "fluid": [1, 2], "lone-sphere": [1], "growth": [1]}
+RACES = {
+    "gas-bed": [1, 2],
+    "riverbed": [1, 2],
+    "suspension": [1, 2],
+    "chute": [1, 2],
+    "fluid": [1, 2],
+    "lone-sphere": [1],
+    "growth": [1],
+}
 # This one needs 15 GB, so it runs only when it is named.
 LARGE_RACES = {"ten-million": [2]}
 

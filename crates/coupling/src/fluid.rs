@@ -15,10 +15,14 @@ use crate::{CellField, Coupling, Deposit, Mixture, Occasion};
 /// f − w, in the order of the lattice's velocities.
 const POPULATIONS: CellField = CellField { name: "populations", unit: "1", width: DIRECTIONS };
 
+/// The drag of the wall model on a solid, and how far a wall reflects.
+const WALL_LAYER: CellField = CellField { name: "wall_layer", unit: "force, 1", width: 4 };
+
 impl Coupling {
     /// The fields that make up the state of a cell between two steps.
     pub fn cell_fields(&self) -> Vec<CellField> {
-        [POPULATIONS].into_iter().chain(self.scheme_fields()).collect()
+        let walls = self.lattice.wall_model.map(|_| WALL_LAYER);
+        [POPULATIONS].into_iter().chain(walls).chain(self.scheme_fields()).collect()
     }
 }
 
@@ -100,6 +104,19 @@ impl Fluid {
         (&self.workspace.moments, region)
     }
 
+    /// Takes the moments of all the block's cells, for [`Self::rub_walls`]. The caller copies them
+    /// into the neighbours' ghost layers.
+    pub fn measure_all(&mut self) -> &Field<Quad> {
+        self.lattice.moments(self.lattice.cells(), &mut self.workspace.moments);
+        &self.workspace.moments
+    }
+
+    /// Puts the wall model's friction on the fluid.
+    pub fn rub_walls(&mut self) {
+        self.lattice
+            .rub_walls(&self.workspace.moments, self.scheme.as_vans().map(|vans| vans.medium()));
+    }
+
     /// Where the neighbours' moments go.
     pub fn moments_mut(&mut self) -> &mut Field<Quad> {
         &mut self.workspace.moments
@@ -153,6 +170,12 @@ impl Fluid {
         if name == POPULATIONS.name {
             return cells.cells().for_each(|cell| visit(cell, &self.lattice.populations(cell)));
         }
+        if name == WALL_LAYER.name {
+            return cells
+                .cells()
+                .zip(self.lattice.wall_state())
+                .for_each(|(cell, state)| visit(cell, &state));
+        }
         for (_, store) in self.scheme.state().each().iter().filter(|(field, _)| field.name == name)
         {
             cells.cells().for_each(|cell| visit(cell, store.get(cell)));
@@ -167,6 +190,9 @@ impl Fluid {
             let all = cells.zip(values.as_chunks().0);
             return all
                 .for_each(|(cell, &populations)| self.lattice.set_populations(cell, populations));
+        }
+        if name == WALL_LAYER.name {
+            return self.lattice.set_wall_state(values.as_chunks().0);
         }
         let mut stores = self.scheme.state_mut().each_mut();
         if let Some((field, store)) = stores.iter_mut().find(|(field, _)| field.name == name) {

@@ -6,15 +6,13 @@
 use std::array::from_fn;
 use std::ops::Range;
 
-use glam::{DMat3, DVec3};
+use glam::DVec3;
 use grid::Cell;
 
 use crate::medium::AtBoundary;
 use crate::populations::Populations;
 use crate::solids::{Cut, Survey};
-use crate::stencil::{
-    DIRECTIONS, VELOCITIES, WEIGHTS, dot, opposite, point_on_link, project, wall_term,
-};
+use crate::stencil::{DIRECTIONS, VELOCITIES, WEIGHTS, opposite, point_on_link, wall_term};
 use crate::{Load, Medium, Setup, Solids};
 
 /// What a step needs of a cut link.
@@ -40,40 +38,38 @@ struct BorderCell {
     slip: Option<Box<Slip>>,
 }
 
-/// How a cell's links give back the momentum that they took along the surface.
+/// How a cell's links reflect as a mirror would, as far as that keeps the cell's mass. The part of
+/// the leaving populations that carries momentum along the flow changes its sign. That map is
+/// orthogonal, so it adds no energy. A staircase that reflected across the flow too would feed waves.
 struct Slip {
-    /// From that momentum to the velocity of a surface that would return it.
-    response: DMat3,
-    /// As of this update: the share that is given back, and the cell's ρ − 1 and Σcf.
+    /// The links' mean direction, which carries mass and pressure.
+    mean: DVec3,
+    velocity: [f64; 3],
+    /// How far it takes the place of interpolated bounce-back, and the unit vector along the flow.
     share: f64,
-    state: (f64, [f64; 3]),
+    flow: DVec3,
 }
 
 impl Slip {
-    fn new(links: &[Link], normal: DVec3) -> Self {
-        let outer = |v: DVec3| DMat3::from_cols(v * v.x, v * v.y, v * v.z);
-        let along = DMat3::IDENTITY - outer(normal);
-        let of_link =
-            |link: &Link| outer(along * direction(link)) * (6.0 * WEIGHTS[link.direction]);
-        // The links of a cell need not span the surface.
-        let stiffness = links.iter().map(of_link).sum::<DMat3>() + DMat3::IDENTITY * 1e-4;
-        Self { response: along * stiffness.inverse() * along, share: 0.0, state: (0.0, [0.0; 3]) }
+    fn new(links: &[Link], velocity: [f64; 3]) -> Self {
+        let weight = |link: &Link| WEIGHTS[link.direction];
+        let sum: DVec3 = links.iter().map(|link| direction(link) * weight(link)).sum();
+        Self { mean: sum / links.iter().map(weight).sum::<f64>(), velocity, share: 0.0, flow: DVec3::ZERO }
     }
 
-    fn give_back(&self, links: &mut [Link]) {
-        let (density, velocity) = self.state;
-        let isotropic = density - 1.5 * dot(velocity, velocity);
-        // On a staircase, pressure and convection push along the surface too, and must stay.
-        let friction = |link: &Link| {
-            let (q, speed) = (link.direction, project(link.direction, velocity));
-            direction(link)
-                * (link.leaving + link.returning
-                    - 2.0 * WEIGHTS[q] * (isotropic + 4.5 * speed * speed))
-        };
-        let sliding = self.response * links.iter().map(friction).sum::<DVec3>() * self.share;
-        links
-            .iter_mut()
-            .for_each(|link| link.returning -= wall_term(link.direction, sliding.into()));
+    fn reflect(&self, links: &mut [Link]) {
+        let motion = |link: &Link| wall_term(link.direction, self.velocity);
+        let along = |link: &Link| (direction(link) - self.mean).dot(self.flow);
+        let (mut carried, mut spread) = (0.0, 1e-9);
+        for link in &*links {
+            carried += along(link) * (link.leaving - 0.5 * motion(link));
+            spread += along(link) * along(link) * WEIGHTS[link.direction];
+        }
+        let sliding = 2.0 * carried / spread;
+        for link in links {
+            let mirrored = link.leaving - motion(link) - WEIGHTS[link.direction] * along(link) * sliding;
+            link.returning += self.share * (mirrored - link.returning);
+        }
     }
 }
 
@@ -145,17 +141,17 @@ impl CutLinks {
     }
 
     /// Lets the fluid slip in a cell, and returns its number if it has cut links.
-    pub fn let_slip(&mut self, index: usize, normal: [f64; 3]) -> Option<usize> {
+    pub fn let_slip(&mut self, index: usize, velocity: [f64; 3]) -> Option<usize> {
         let number = self.cells.binary_search_by_key(&index, |cell| cell.index).ok()?;
         let border = &mut self.cells[number];
-        border.slip = Some(Box::new(Slip::new(&self.links[border.links.clone()], normal.into())));
+        border.slip = Some(Box::new(Slip::new(&self.links[border.links.clone()], velocity)));
         Some(number)
     }
 
-    /// Says how far such a cell slips in this update, and gives its ρ − 1 and Σcf.
-    pub fn set_slip(&mut self, number: usize, share: f64, state: (f64, [f64; 3])) {
+    /// Says how far such a cell slips, and along which unit vector.
+    pub fn set_slip(&mut self, number: usize, share: f64, flow: DVec3) {
         if let Some(slip) = &mut self.cells[number].slip {
-            (slip.share, slip.state) = (share, state);
+            (slip.share, slip.flow) = (share, flow);
         }
     }
 
@@ -195,7 +191,7 @@ impl CutLinks {
                 link.returning += link.shares[2] * streamed[link.direction][border.index];
             }
             if let Some(slip) = border.slip.as_ref().filter(|slip| slip.share > 0.0) {
-                slip.give_back(links);
+                slip.reflect(links);
             }
             for link in links {
                 streamed[opposite(link.direction)][border.index] = link.returning;

@@ -104,6 +104,27 @@ impl Lattice {
         self.solid = solid;
     }
 
+    /// Puts the wall model's friction on the fluid, once in [`UPDATES_PER_RUB`](crate::UPDATES_PER_RUB)
+    /// updates. `moments` has [`Self::moments`] of the block and of all cells within the model's reach.
+    pub fn rub_walls(&mut self, moments: &Field<[f64; 4]>, medium: Option<Medium>) {
+        self.wall_layer.rub(
+            &mut self.populations,
+            (moments, medium),
+            self.setup.viscosity,
+            &mut self.cut_links,
+        );
+    }
+
+    /// What the wall model keeps between those times, for each of the block's cells.
+    pub fn wall_state(&self) -> Vec<[f64; 4]> {
+        self.wall_layer.state(self.numbering.count())
+    }
+
+    /// Restores what [`Self::wall_state`] gave.
+    pub fn set_wall_state(&mut self, state: &[[f64; 4]]) {
+        self.wall_layer.restore(state, &mut self.cut_links);
+    }
+
     /// Changes [`Setup::body_force`].
     pub fn set_body_force(&mut self, force: [f64; 3]) {
         self.setup.body_force = force;
@@ -131,8 +152,8 @@ impl Lattice {
             .map(|all| Medium { occupied: all.occupied.intersection(numbering.cells), ..all })
             .filter(|medium| !medium.occupied.is_empty());
 
-        self.wall_layer.rub(&mut self.populations, medium, &mut self.cut_links);
-        self.outflow.listen(&self.populations);
+        self.wall_layer.aim(&self.populations, &mut self.cut_links);
+self.outflow.listen(&self.populations);
         let sweep = Sweep { isa, setup, numbering, solid, medium };
         let finding = sweep.collide_and_stream(&mut self.populations, levels);
         self.outflow.count_leaving(&self.populations);

@@ -55,4 +55,4 @@ pub use solids::{Crossing, Solids};
 pub use stencil::{DIRECTIONS, VELOCITIES, WEIGHTS};
 pub use viscosity::EffectiveViscosity;
 pub use wall_law::WallModel;
-pub use wall_layer::NearWall;
+pub use wall_layer::{NearWall, UPDATES_PER_RUB};

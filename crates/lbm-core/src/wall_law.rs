@@ -16,8 +16,12 @@ const FASTEST_OVER_EXPECTED: f64 = 5.0;
 /// What makes walls follow the law of the wall.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct WallModel {
-    /// Nikuradse's k_s of each of [`Setup::faces`](crate::Setup::faces).
-    pub roughness: [f64; 6],
+    /// Nikuradse's k_s of each of [`Setup::faces`](crate::Setup::faces); `None` leaves one out.
+    pub roughness: [Option<f64>; 6],
+    /// The layers of cells that share a wall's friction.
+    pub depth: u32,
+    /// How many cells farther out each of them reads the speed.
+    pub reach: u32,
     /// The fastest flow that is expected.
     pub speed: f64,
 }
@@ -78,7 +82,7 @@ mod tests {
 
     #[test]
     fn the_law_returns_the_stress_of_a_logarithmic_profile() {
-        let model = WallModel { roughness: [0.0; 6], speed: 0.1 };
+        let model = WallModel { roughness: [None; 6], depth: 3, reach: 3, speed: 0.1 };
         let (friction, viscosity) = (0.004, 1e-5);
         let smooth = friction * (libm::log(1.5 * friction / viscosity) / 0.41 + 5.3);
         let rough = friction * (libm::log(1.5 / 0.5) / 0.4 + 8.5);

@@ -1,25 +1,26 @@
 //! The cells beside walls that the fluid slips along, with or without a turbulent friction.
 //!
 //! Bounce-back gives a wall the friction of a viscous layer that is half a cell thick. Where that
-//! is not resolved, the links give back what they took along the wall, and the law of the wall
-//! takes its place. Its drag is shared among the first three cells, each by its own speed, because
-//! the lattice's eddies are too coarse to carry the stress so near a wall. No cell needs another.
+//! is not resolved, the links reflect as a mirror does, and the law of the wall gives the friction.
+//! The lattice has no eddies fine enough to carry the stress so near a wall. So the drag is shared
+//! among the first few cells, and each takes it from the speed farther out, where the eddies are
+//! resolved (Kawai and Larsson 2012).
 
-use std::array::from_fn;
 use std::collections::BTreeMap;
 
-use grid::Cell;
+use glam::DVec3;
+use grid::{Cell, Field};
 
 use crate::cut_links::CutLinks;
 use crate::populations::{Numbering, Populations};
 use crate::setup::Side;
-use crate::solids::{SolidCells, Solids};
-use crate::stencil::{along, density_and_momentum, direction_of, dot, step};
-use crate::wall_law::{Friction, WallLaw};
+use crate::solids::{SolidCells, Solids, cells_near};
+use crate::stencil::{along, density_and_momentum, direction_of, step};
+use crate::wall_law::WallLaw;
 use crate::{Face, Load, Medium, Setup};
 
-/// The depth of the layer, in cells.
-pub(crate) const DEPTH: f64 = 3.0;
+/// The drag is so slight that it may act once in so many updates.
+pub const UPDATES_PER_RUB: u64 = 8;
 /// Between these solid fractions a bed takes over from the wall that it covers.
 const COVERED: [f64; 2] = [0.3, 0.5];
 /// Distances are rounded to so many in a cell, to share their laws.
@@ -46,18 +47,19 @@ pub struct NearWall {
 struct Patch {
     cell: Cell,
     index: usize,
+    /// The cell whose speed sets its drag.
+    sampled: Cell,
     wall: NearWall,
     weight: f64,
     law: Option<usize>,
-    links: Links,
-    /// As of this update.
+    links: Option<Links>,
+    /// State: the share of the cell's links that reflects, and the drag in an update.
     slip: f64,
-    drag: [f64; 3],
+    drag: DVec3,
 }
 
 /// The links between a cell and its wall.
 enum Links {
-    None,
     /// For each axis along a face, the diagonals that enter with it and against it.
     Face([Option<(usize, usize, usize)>; 2]),
     /// The cell's number among those with cut links.
@@ -66,7 +68,12 @@ enum Links {
 
 #[derive(Default)]
 pub(crate) struct WallLayer {
+    /// In the order of their cells.
     patches: Vec<Patch>,
+    /// The places of those with links to a face.
+    on_faces: Vec<usize>,
+/// The places of those that slip freely.
+free: Vec<usize>,
     laws: Vec<WallLaw>,
 }
 
@@ -82,19 +89,22 @@ impl<S: Solids> Site<'_, S> {
     /// Each cell near a face without slip, with its depth, unless a solid lies between the two.
     fn near_faces(&self) -> impl Iterator<Item = (Cell, Side, NearWall)> {
         let walls = Side::all().filter_map(|side| match self.setup.face(side) {
-            Face::Wall { velocity } => Some((side, *velocity, self.setup.wall_model?)),
+            Face::Wall { velocity } => {
+                let model = self.setup.wall_model?;
+                Some((side, *velocity, model.depth, model.roughness[side.index()]?))
+            }
             _ => None,
         });
-        walls.flat_map(move |(side, velocity, model)| {
+        walls.flat_map(move |(side, velocity, layers, roughness)| {
             let inward = side.normal().map(|part| -part);
             let layer = self.setup.layer(side, self.setup.domain());
-            (0..DEPTH as i32).flat_map(move |depth| {
+            (0..layers as i32).flat_map(move |depth| {
                 let wall = NearWall {
                     distance: f64::from(depth) + 0.5,
                     normal: inward.map(f64::from),
                     velocity,
                     area: 1.0,
-                    roughness: Some(model.roughness[side.index()]),
+                    roughness: Some(roughness),
                     solid: None,
                 };
                 let cells =
@@ -117,6 +127,19 @@ impl<S: Solids> Site<'_, S> {
         self.solids.is_none_or(|solids| (0..=depth).all(|layers| is_free(solids, layers)))
     }
 
+    /// The farthest cell along the normal, within the model's reach, that has only fluid before it.
+    fn sampled(&self, cell: Cell, wall: &NearWall) -> Cell {
+        let reach = self.setup.wall_model.map_or(0, |model| model.reach);
+        let along = |cells: u32| {
+            step(cell, wall.normal.map(|part| (part * f64::from(cells)).round() as i32))
+        };
+        let has_fluid = |cell: &Cell| {
+            self.setup.sides_crossed(*cell, [0; 3]).next().is_none()
+                && self.solids.is_none_or(|solids| !solids.is_solid(self.setup.wrapped(*cell)))
+        };
+        (0..=reach).map(along).take_while(has_fluid).last().unwrap_or(cell)
+    }
+
     /// The diagonals that bounce back from this face alone.
     fn diagonals(&self, cell: Cell, side: Side, cut: u32) -> Links {
         Links::Face([1, 2].map(|offset| {
@@ -137,10 +160,15 @@ impl<S: Solids> Site<'_, S> {
 impl WallLayer {
     pub fn new(site: &Site<impl Solids>, cuts: &mut CutLinks) -> Self {
         let (mut layer, mut known) = (Self::default(), BTreeMap::new());
-        let mut add = |cell: Cell, wall: NearWall, links: Links| {
-            let law = site.setup.wall_model.zip(wall.roughness).map(|(model, roughness)| {
+        let model = site.setup.wall_model;
+        let depth = model.map_or(0, |model| model.depth).max(2);
+        let mut add = |cell: Cell, wall: NearWall, links: Option<Links>| {
+            let sampled = site.sampled(cell, &wall);
+            let law = model.zip(wall.roughness).map(|(model, roughness)| {
+                let farther: f64 =
+                    (0..3).map(|a| f64::from(sampled[a] - cell[a]) * wall.normal[a]).sum();
                 // A cell that is nearer than this still stands for a whole cell of fluid.
-                let distance = (wall.distance.max(0.5) * DISTANCES).round();
+                let distance = ((wall.distance + farther).max(0.5) * DISTANCES).round();
                 *known.entry((distance as u32, roughness.to_bits())).or_insert_with(|| {
                     layer.laws.push(WallLaw::new(
                         &model,
@@ -151,116 +179,155 @@ impl WallLayer {
                     layer.laws.len() - 1
                 })
             });
-            let weight = wall.area * 2.0 / DEPTH * (1.0 - wall.distance / DEPTH);
-            let index = site.block.index(cell);
-            layer.patches.push(Patch {
-                cell,
-                index,
-                wall,
-                weight,
-                law,
-                links,
-                slip: 0.0,
-                drag: [0.0; 3],
-            });
+            let weight =
+                wall.area * 2.0 / f64::from(depth) * (1.0 - wall.distance / f64::from(depth));
+            let (index, slip) = (site.block.index(cell), 0.0);
+            if law.is_some() || links.is_some() {
+                layer.patches.push(Patch {
+                    cell,
+                    index,
+                    sampled,
+                    wall,
+                    weight,
+                    law,
+                    links,
+                    slip,
+                    drag: DVec3::ZERO,
+                });
+            }
         };
         for (cell, side, wall) in site.near_faces() {
             let cut = cuts.of_cell(site.block.index(cell));
-            add(
-                cell,
-                wall,
-                if wall.distance < 1.0 { site.diagonals(cell, side, cut) } else { Links::None },
-            );
+            add(cell, wall, (wall.distance < 1.0).then(|| site.diagonals(cell, side, cut)));
         }
-        let solids =
-            site.solids.filter(|solids| site.setup.wall_model.is_some() || solids.may_slip());
-        for cell in solids.iter().flat_map(|&solids| {
-            crate::solids::cells_near(solids, site.block.cells, DEPTH as i32 + 1)
-        }) {
-            let index = site.block.index(cell);
-            let wall = solids
-                .filter(|_| !site.solid.contains(index))
-                .and_then(|solids| solids.near_wall(cell, DEPTH));
-            let Some(wall) =
-                wall.filter(|wall| wall.roughness.is_none() || site.setup.wall_model.is_some())
-            else {
-                continue;
-            };
-            match cuts.let_slip(index, wall.normal) {
-                Some(number) => add(cell, wall, Links::Cut(number)),
-                None if wall.roughness.is_some() => add(cell, wall, Links::None),
-                None => {}
+        if let Some(solids) = site.solids.filter(|solids| model.is_some() || solids.may_slip()) {
+            let cells = cells_near(solids, site.block.cells, depth as i32 + 1).into_iter();
+            for cell in cells.filter(|&cell| !site.solid.contains(site.block.index(cell))) {
+                let wall = solids.near_wall(cell, depth.into());
+                if let Some(wall) = wall.filter(|wall| wall.roughness.is_none() || model.is_some())
+                {
+                    add(cell, wall, cuts.let_slip(site.block.index(cell), wall.velocity).map(Links::Cut));
+                }
             }
         }
+        layer.patches.sort_by_key(|patch| patch.index);
+        let is_on_face =
+            |&place: &usize| matches!(layer.patches[place].links, Some(Links::Face(_)));
+        layer.on_faces = (0..layer.patches.len()).filter(is_on_face).collect();
+        layer.free = (0..layer.patches.len()).filter(|&place| layer.patches[place].law.is_none()).collect();
         layer
     }
 
-    /// Before the collision: puts the law's drag on the cells, and finds how far their links slip.
+    fn hand_on_slips(&self, cuts: &mut CutLinks) {
+        for patch in &self.patches {
+            if let Some(Links::Cut(number)) = patch.links {
+                cuts.set_slip(number, patch.slip, patch.drag.normalize_or_zero());
+            }
+        }
+    }
+
+    /// Puts the law's drag on the cells for the next updates, and finds how far their links reflect.
     pub fn rub(
         &mut self,
         populations: &mut Populations,
-        medium: Option<Medium>,
+        (moments, medium): (&Field<[f64; 4]>, Option<Medium>),
+        viscosity: f64,
         cuts: &mut CutLinks,
     ) {
-        if self.patches.is_empty() {
-            return;
-        }
         let streamed = populations.all_mut();
-        for patch in &mut self.patches {
-            let occupied =
-                medium.filter(|medium| patch.law.is_some() && medium.occupied.contains(patch.cell));
-            let solid = occupied.map_or(0.0, |medium| medium.field[patch.cell][3]);
+        for patches in self.patches.chunk_by_mut(|a, b| a.index == b.index) {
+            let (cell, index) = (patches[0].cell, patches[0].index);
+            let solid = medium
+                .filter(|medium| medium.occupied.contains(cell))
+                .map_or(0.0, |medium| medium.field[cell][3]);
             let bare = ((COVERED[1] - solid) * (1.0 / (COVERED[1] - COVERED[0]))).clamp(0.0, 1.0);
-            (patch.slip, patch.drag) = (0.0, [0.0; 3]);
-            let mut state = (0.0, [0.0; 3]);
-            if bare > 0.0 {
-                state = density_and_momentum(&from_fn(|q| streamed[q][patch.index]));
-                let NearWall { normal, velocity, .. } = patch.wall;
-                let relative: [f64; 3] = from_fn(|a| state.1[a] - velocity[a]);
-                let across = dot(relative, normal);
-                let along_wall: [f64; 3] = from_fn(|a| relative[a] - across * normal[a]);
-                let friction = match patch.law {
-                    Some(law) => self.laws[law].at(dot(along_wall, along_wall).sqrt()),
-                    None => Friction { share: 1.0, per_speed: 0.0 },
-                };
-                let rate = (bare * patch.weight * friction.per_speed).min(0.5);
-                (patch.slip, patch.drag) =
-                    (bare * friction.share, along_wall.map(|part| rate * part));
-                for a in 0..3 {
-                    streamed[along(a)][patch.index] -= 0.5 * patch.drag[a];
-                    streamed[along(a) + 1][patch.index] += 0.5 * patch.drag[a];
+            let mut share = 0.0_f64;
+            for patch in &mut *patches {
+                let Some(law) = patch.law else { continue };
+                let relative =
+                    DVec3::from_slice(&moments[patch.sampled]) - DVec3::from(patch.wall.velocity);
+                let velocity = relative.reject_from_normalized(patch.wall.normal.into());
+                let friction = self.laws[law].at(velocity.length());
+                patch.drag = velocity
+                    * (bare * patch.weight * friction.per_speed).min(0.5 / UPDATES_PER_RUB as f64);
+                for (a, half) in
+                    (patch.drag * (0.5 * UPDATES_PER_RUB as f64)).to_array().into_iter().enumerate()
+                {
+                    streamed[along(a)][index] -= half;
+                    streamed[along(a) + 1][index] += half;
                 }
+                share = share.max(bare * friction.share);
             }
-            if let Links::Cut(number) = patch.links {
-                cuts.set_slip(number, patch.slip, state);
-            }
+            // This leaves the wall just the other share of bounce-back's friction.
+            let slip = share / (share + 6.0 * viscosity * (1.0 - share));
+            patches
+                .iter_mut()
+                .filter(|patch| patch.law.is_some())
+                .for_each(|patch| patch.slip = slip);
         }
+        self.hand_on_slips(cuts);
     }
 
-    /// After the faces have returned their populations: trades the two diagonals of each pair, as a
+    /// Before a collision: finds the direction in which the fluid slips freely.
+pub fn aim(&self, populations: &Populations, cuts: &mut CutLinks) {
+for Patch { index, wall, links, .. } in self.free.iter().map(|&place| &self.patches[place]) {
+if let Some(Links::Cut(number)) = *links {
+let (_, momentum) = density_and_momentum(&populations.of_cell(*index));
+let relative = DVec3::from(momentum) - DVec3::from(wall.velocity);
+cuts.set_slip(number, 1.0, relative.reject_from_normalized(wall.normal.into()).normalize_or_zero());
+}
+}
+}
+
+/// After the faces have returned their populations: trades the two diagonals of each pair, as a
     /// mirror would.
     pub fn slip_along_faces(&self, populations: &mut Populations) {
-        if self.patches.is_empty() {
+        if self.on_faces.is_empty() {
             return;
         }
         let streamed = populations.all_mut();
-        for patch in &self.patches {
-            let Links::Face(pairs) = &patch.links else { continue };
+        for Patch { index, wall, links, slip, .. } in
+            self.on_faces.iter().map(|&place| &self.patches[place])
+        {
+            let Some(Links::Face(pairs)) = links else { continue };
             for &(axis, with, against) in pairs.iter().flatten() {
-                let excess = streamed[with][patch.index] - streamed[against][patch.index];
-                let moved = patch.slip * (patch.wall.velocity[axis] * (1.0 / 6.0) - excess);
-                streamed[with][patch.index] += moved;
-                streamed[against][patch.index] -= moved;
+                let excess = streamed[with][*index] - streamed[against][*index];
+                let moved = slip * (wall.velocity[axis] * (1.0 / 6.0) - excess);
+                streamed[with][*index] += moved;
+                streamed[against][*index] -= moved;
             }
         }
     }
 
-    /// Adds the last update's drag to each solid's load.
+    /// Adds the drag to each solid's load.
     pub fn add_loads(&self, loads: &mut Vec<Load>) {
-        for Patch { cell, wall, drag, .. } in &self.patches {
-            let Some(solid) = wall.solid else { continue };
+        for patch in &self.patches {
+            let Some(solid) = patch.wall.solid else { continue };
             loads.resize(loads.len().max(solid + 1), Load::default());
-            loads[solid] += Load::at(cell.map(|index| f64::from(index) + 0.5), *drag);
+            loads[solid] +=
+                Load::at(patch.cell.map(|index| f64::from(index) + 0.5), patch.drag.into());
         }
+    }
+
+    /// For each of `count` cells, the drag of its solid and its slip.
+    pub fn state(&self, count: usize) -> Vec<[f64; 4]> {
+        let mut state = vec![[0.0; 4]; count];
+        for patch in self.patches.iter().filter(|patch| patch.law.is_some()) {
+            let drag = if patch.wall.solid.is_some() {
+                patch.drag
+            } else {
+                DVec3::from_slice(&state[patch.index])
+            };
+            state[patch.index] = drag.extend(patch.slip).into();
+        }
+        state
+    }
+
+    pub fn restore(&mut self, state: &[[f64; 4]], cuts: &mut CutLinks) {
+        for patch in self.patches.iter_mut().filter(|patch| patch.law.is_some()) {
+            (patch.drag, patch.slip) =
+                (DVec3::from_slice(&state[patch.index]), state[patch.index][3]);
+        }
+        self.hand_on_slips(cuts);
     }
 }

@@ -6,11 +6,11 @@ use case::schema::{
 use case::{Item, Source, short};
 
 use crate::choice::Choice;
-use crate::estimates::{Expectation, GAS, Grain, TURBULENT, passage};
+use crate::estimates::{Expectation, GAS, Grain, TURBULENT, passage, pipes};
 use crate::limits::SLACK;
 use crate::shortcuts::is_crowd;
 
-/// A wall's friction is spread over three cells.
+/// Fewer cells hold no profile.
 pub(crate) const FEWEST_CELLS_ACROSS: f64 = 6.0;
 /// R.m.s. of seeded eddies, over the speed of the flow.
 const EDDIES: f64 = 0.1;
@@ -24,6 +24,20 @@ pub(crate) fn width(case: &Case) -> f64 {
     let mut sides = case.domain.size;
     sides.sort_by(f64::total_cmp);
     passage(case).unwrap_or(sides[1])
+}
+
+/// From a wall to the fastest flow.
+pub(crate) fn depth(case: &Case) -> f64 {
+    let walls = |axis: usize| {
+        case.boundary[2 * axis..][..2].iter().filter(|face| face.kind.is_no_slip()).count()
+    };
+    let depths = (0..3)
+        .filter(|&axis| walls(axis) > 0)
+        .map(|axis| case.domain.size[axis] / walls(axis) as f64);
+    depths
+        .chain(pipes(case).map(|diameter| 0.5 * diameter))
+        .reduce(f64::min)
+        .unwrap_or(0.5 * width(case))
 }
 
 /// Turns a closure off for the first reason that holds, unless the case names it.

@@ -6,8 +6,8 @@ use case::schema::{Case, Group, InitialFlow, norm};
 use case::short;
 
 use crate::estimates::{Expectation, Grain, volume_by};
-use crate::limits;
 use crate::{SoundDamping, Stillness};
+use crate::{closures, limits};
 
 const MEMORY_PER_PARTICLE: f64 = 1100.0;
 const MEMORY_PER_CELL: f64 = 400.0;
@@ -24,6 +24,8 @@ pub struct Current {
     pub speed: f64,
     /// The way across it, m.
     pub width: f64,
+    /// From a wall to the middle of that way, or to a free surface, m.
+    pub depth: f64,
 }
 
 /// Estimates made before a run. `None` marks a number that does not apply to the case.
@@ -123,7 +125,11 @@ impl Scales {
             case.output.track.len() as f64 * time.steps as f64 * f64::from(time.subcycles);
         Self {
             fluid_speed: fluid.map(|_| speed),
-            current: Current { speed: expected.current, width: crate::closures::width(case) },
+            current: Current {
+                speed: expected.current,
+                width: closures::width(case),
+                depth: closures::depth(case),
+            },
             impact_speed: expected.moves.then_some(expected.impact_speed.value),
             terminal_speed,
             flow_reynolds: fluid

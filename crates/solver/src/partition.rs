@@ -28,6 +28,7 @@ pub struct Partition {
     pub layout: Layout,
     space: Space,
     has_fluid: bool,
+    has_wall_model: bool,
 }
 
 impl Partition {
@@ -55,6 +56,7 @@ impl Partition {
             layout: Layout::new(cells, case.periodic(), counts, ranks),
             space,
             has_fluid: case.fluid.is_some(),
+            has_wall_model: case.model.wall_model,
         })
     }
 
@@ -100,8 +102,9 @@ impl Partition {
         // Deposits reach two cells out of a block, and its neighbour reads three cells out.
         let for_fluid = if self.has_fluid { 2 + GHOST_LAYERS } else { 0 };
         let for_particles = (physics.ghost_width() / self.cell_size()).ceil();
+        let alone = if self.has_wall_model { GHOST_LAYERS } else { 1 };
         let reach =
-            from_fn(|a| if has_particles { for_fluid.max(for_particles[a] as i32) } else { 1 });
+            from_fn(|a| if has_particles { for_fluid.max(for_particles[a] as i32) } else { alone });
         Exchange::new(world, &self.layout, reach)
     }
 

@@ -6,14 +6,21 @@ import numpy as np
 
 from validation import Findings, Lab, Result, Row, Run, new_figure
 
-from ._grains import GRAVITY, WATER
+from ._flume import (
+    CRITICAL,
+    DIAMETER,
+    FLUX_UNIT,
+    KARMAN,
+    WEIGHT,
+    band,
+    meyer_peter_mueller,
+    wong_parker,
+)
+from ._grains import WATER
 
 ORDER = 43
 
-DIAMETER, QUARTZ, DEPTH, KARMAN = 0.001, 2650.0, 0.03, 0.41
-WEIGHT = (QUARTZ - WATER.density) * GRAVITY * DIAMETER
-FLUX_UNIT = DIAMETER * math.sqrt(WEIGHT / WATER.density)
-CRITICAL, RESTING = 0.047, 0.02
+DEPTH, RESTING = 0.03, 0.02
 # For each Shields number: the roughness of the profile that its flow starts from, in diameters,
 # and the time that it takes to become steady, in depth/u*.
 STARTS = {0.4: (2.5, 13), 0.2: (2.5, 2), 0.1: (2.5, 4), RESTING: (1.0, 2)}
@@ -52,14 +59,6 @@ the rest is that the lattice sees a smooth layer of mean drag, and no wakes of s
 
 def friction_velocity(shields: float) -> float:
     return math.sqrt(shields * WEIGHT / WATER.density)
-
-
-def wong_parker(shields: float) -> float:
-    return 4.93 * math.pow(shields - CRITICAL, 1.6)
-
-
-def meyer_peter_mueller(shields: float) -> float:
-    return 8 * math.pow(shields - CRITICAL, 1.5)
 
 
 def flume(shields: float) -> Run:
@@ -103,7 +102,7 @@ def study(lab: Lab) -> Findings:
     fluxes = {key: mean(result, "bed_load_flux") / FLUX_UNIT for key, result in results.items()}
     rows = [Row.between(f"θ = {RESTING}: q*", abs(fluxes.pop(RESTING)), high=0.1 * FLUME[1][0])]
     for shields, flux in fluxes.items():
-        low, high = 2 / 3 * wong_parker(shields), 1.5 * meyer_peter_mueller(shields)
+        low, high = band(shields)
         rows.append(Row.between(f"θ = {shields}: q*", flux, low, high))
     excess = np.array(list(fluxes)) - CRITICAL
     power = np.polyfit(np.log(excess), np.log(list(fluxes.values())), 1)[0]

@@ -31,8 +31,7 @@ All with the default models.
 REMARKS = """
 Clift and Gauvin's curve, which the default drag follows, itself puts the bead 6% too high.
 
-The ball rebounds too high, because the method has no history force. A real ball rises into its own
-wake, which has followed it to the wall. Cells of one diameter resolve a part of that flow.
+The ball rises into its own wake, which has followed it to the wall. The history force stands for that.
 """
 
 
@@ -131,9 +130,9 @@ def study(lab: Lab) -> Findings:
     rows += [
         Row.relative("Ball: impact speed, m/s", impact, IMPACT, 0.02),
         Row.absolute("Ball: wet restitution", restitution, 0.8, 0.05),
-        Row.relative("Ball: first rebound, mm", top, 7.47, 0.3),
+        Row.relative("Ball: first rebound, mm", top, 7.47, 0.12),
         Row.reported("The restitution in cells of two diameters", coarse_restitution, 0.8),
-        Row.reported("The rebound in cells of two diameters, mm", coarse_top, 7.47),
+        Row.relative("The rebound in cells of two diameters, mm", coarse_top, 7.47, 0.12),
     ]
     bounce.plot(ball["time"] - leaving, 1e3 * (ball["z"] - BALL / 2), label="dps-mpi")
     for number, height in enumerate((7.47, 2.23, 0.52, 0.10)):

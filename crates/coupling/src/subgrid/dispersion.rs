@@ -9,8 +9,9 @@ use std::sync::Arc;
 use dem_core::{Grains, Property, Sent};
 use glam::DVec3;
 use lanes::{Lanes, MAX_WIDTH, Triple, Vector};
-use xxhash_rust::xxh3::xxh3_64_with_seed;
 
+
+use super::noise::draw;
 use crate::batch::Batch;
 use crate::stencil::{Stencil, bit_of};
 use crate::workspace::Workspace;
@@ -64,15 +65,6 @@ fn strain_rate(workspace: &Workspace, stencil: &Stencil) -> (f64, DVec3) {
 }
 
 impl Dispersion {
-    /// Three numbers of unit variance that depend on nothing but the particle and its count.
-    fn draw(&self, id: u64, count: f64) -> DVec3 {
-        let bits =
-            xxh3_64_with_seed([id, count as u64].map(u64::to_le_bytes).as_flattened(), self.seed);
-        let uniform =
-            |shift: u32| ((bits >> shift & 0x1f_ffff) as f64 + 0.5) / f64::from(1 << 20) - 1.0;
-        DVec3::from([0, 21, 42].map(uniform)) * 3.0_f64.sqrt()
-    }
-
     /// Advances one particle's eddy, and returns what it adds to the `flow` that the particle reads.
     fn stir_one(
         &self,
@@ -97,7 +89,7 @@ impl Dispersion {
         let kept = if count == 0.0 { 0.0 } else { 1.0 / (1.0 + decay * (1.0 + 0.5 * decay)) };
         eddy = eddy * kept
             + slope * (STRENGTH * span * 0.5 * (1.0 + kept))
-            + self.draw(id, count) * (1.0 - kept * kept).sqrt();
+            + draw(self.seed, id, count) * (1.0 - kept * kept).sqrt();
 
         let mut blocked = DVec3::ZERO;
         let bias = DVec3::from(stencil.bias.map(f64::from)) * cell;

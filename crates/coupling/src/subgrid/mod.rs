@@ -3,6 +3,7 @@
 mod bed;
 mod dispersion;
 mod history;
+mod noise;
 
 use dem_core::Property;
 
@@ -25,6 +26,7 @@ impl Subgrid {
     /// The properties that the particles need for it.
     pub fn properties(&self) -> impl Iterator<Item = Property> {
         let history = self.history.as_ref().map(|_| history::MEMORY);
-        history.into_iter().chain(self.dispersion.as_ref().map(|_| dispersion::EDDY))
+        let eddy = self.dispersion.as_ref().map(|_| dispersion::EDDY);
+[history, eddy, self.bed.map(|_| bed::GUST)].into_iter().flatten()
     }
 }

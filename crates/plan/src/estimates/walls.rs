@@ -12,7 +12,7 @@ pub(crate) const TURBULENT: f64 = 2300.0;
 const BED_ROUGHNESS: f64 = 2.5;
 
 /// The diameters of the pipes that hold the fluid.
-pub(super) fn pipes(case: &Case) -> impl Iterator<Item = f64> {
+pub(crate) fn pipes(case: &Case) -> impl Iterator<Item = f64> {
     case.solids.iter().filter_map(|solid| match solid.shape {
         Shape::Cylinder { radius, .. } if solid.fluid_inside => Some(2.0 * radius),
         _ => None,

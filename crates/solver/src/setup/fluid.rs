@@ -2,8 +2,10 @@
 
 use std::sync::Arc;
 
-use case_file::{Case, EffectiveViscosity, Equations, FaceKind, GrainShape, Magnus};
-use coupling::{Coupling, Drag, Lift, Turnover, Units};
+use case_file::{
+    Case, EffectiveViscosity, Equations, FaceKind, GrainShape, Group, Magnus, Packing, norm,
+};
+use coupling::{Coupling, Drag, GHOST_LAYERS, Lift, Turnover, Units};
 use glam::DVec3;
 use lbm_core::{Face, Reservoir, Setup, WallModel};
 
@@ -14,6 +16,12 @@ const DAMPING_PER_SPEED: f64 = 5.0;
 
 /// A fed particle makes its way while the fastest flow passes so many cells.
 const RELEASE_CELLS: f64 = 10.0;
+/// Cells from a wall to the fastest flow: too few to hold eddies, and enough.
+const FOR_EDDIES: [f64; 2] = [10.0, 16.0];
+/// The layers of cells that share a wall's friction, likewise.
+const WALL_LAYERS: [f64; 2] = [8.0, 3.0];
+/// A bed of so many diameters of solid takes the place of its floor's friction.
+const COVER: f64 = 0.5;
 
 pub(super) fn reference_pressure(case: &Case) -> f64 {
     let pressures = case.boundary.iter().filter_map(|face| match face.kind {
@@ -83,6 +91,33 @@ fn turnover(problem: &Problem, units: &Units) -> Option<Turnover> {
     })
 }
 
+fn wall_model(Problem { case, scales, .. }: &Problem, units: &Units) -> WallModel {
+    let depth = |group: &Group| group.count as f64 * group.mean_volume / group.mean_diameter();
+    let is_covered = |face: usize| {
+        let (axis, beds) = (
+            face / 2,
+            case.particles.iter().filter(|group| group.fixed || group.packing == Packing::Settled),
+        );
+        let is_floor = case.domain.gravity[axis] * if face.is_multiple_of(2) { -1.0 } else { 1.0 }
+            > 0.7 * norm(case.domain.gravity);
+        is_floor
+            && beds.map(depth).sum::<f64>()
+                > COVER * case.domain.region().volume() / case.domain.size[axis]
+    };
+    let cells = scales.current.depth / units.length + 1e-6;
+    let resolved = ((cells - FOR_EDDIES[0]) / (FOR_EDDIES[1] - FOR_EDDIES[0])).clamp(0.0, 1.0);
+    let coarse = cells.floor().clamp(2.0, WALL_LAYERS[0]);
+    WallModel {
+        roughness: std::array::from_fn(|face| match case.boundary[face].kind {
+            FaceKind::Wall { roughness, .. } if !is_covered(face) => Some(roughness / units.length),
+            _ => None,
+        }),
+        depth: (coarse + resolved * (WALL_LAYERS[1] - coarse)).round() as u32,
+        reach: (resolved * f64::from(GHOST_LAYERS)).round() as u32,
+        speed: scales.fluid_speed.unwrap_or(0.0) / units.velocity(),
+    }
+}
+
 fn lattice(problem: &Problem, units: &Units, viscosity: f64, body_force: DVec3) -> Setup {
     let Problem { case, scales, .. } = problem;
     let face = |index: usize| match &case.boundary[index].kind {
@@ -110,13 +145,7 @@ fn lattice(problem: &Problem, units: &Units, viscosity: f64, body_force: DVec3) 
         damping: DAMPING_PER_SPEED * scales.fluid_speed.unwrap_or(0.0) / units.velocity(),
         reservoir: (scales.sound_damping)
             .map(|damping| Reservoir { rate: damping.rate, capacity: damping.capacity }),
-        wall_model: case.model.wall_model.then(|| WallModel {
-            roughness: case.boundary.each_ref().map(|face| match face.kind {
-                FaceKind::Wall { roughness, .. } => roughness / units.length,
-                _ => 0.0,
-            }),
-            speed: scales.fluid_speed.unwrap_or(0.0) / units.velocity(),
-        }),
+        wall_model: case.model.wall_model.then(|| wall_model(problem, units)),
         smagorinsky: case.model.smagorinsky,
         body_force: (body_force * (units.volume() / units.force())).into(),
         effective_viscosity: match case.model.effective_viscosity {

@@ -62,12 +62,12 @@ impl<'a> OnLattice<'a> {
 
     /// The nearest point of a solid whose `lid` lies in or beyond a face, as it is found from a
     /// little farther into the domain. It is `None` if that is the same lid.
-    fn beside_lid(&self, index: usize, point: DVec3, lid: Nearest) -> Option<Nearest> {
+    fn beside_lid(&self, index: usize, point: DVec3, lid: Nearest, reach: f64) -> Option<Nearest> {
         let axis = lid.normal.abs().max_position();
         if lid.normal[axis].abs() < 0.99 {
             return Some(lid);
         }
-        let shift = lid.normal * (4.0 * self.units.length);
+        let shift = lid.normal * (reach * self.units.length);
         let at = self.solids[index].signed_distance(point + shift);
         (at.normal[axis].abs() < 0.5).then_some(Nearest { point: at.point - shift, ..at })
     }
@@ -133,7 +133,11 @@ impl lbm_core::Solids for OnLattice<'_> {
         };
         let (index, at) = nearest
             .filter_map(|(index, at)| {
-                let at = if is_within(at.point) { at } else { self.beside_lid(index, point, at)? };
+                let at = if is_within(at.point) {
+                    at
+                } else {
+                    self.beside_lid(index, point, at, reach)?
+                };
                 Some((index, at))
             })
             .min_by(|a, b| a.1.distance.total_cmp(&b.1.distance))?;
@@ -153,7 +157,7 @@ impl lbm_core::Solids for OnLattice<'_> {
             distance,
             normal: at.normal.into(),
             velocity: (solid.surface_velocity(at.point, at.normal) / self.units.velocity()).into(),
-            area: (1.0 - distance * (parting(first) + parting(second))).clamp(0.0, 2.5),
+            area: (1.0 - distance * (parting(first) + parting(second))).clamp(0.0, 6.0),
             roughness: (!spec.fluid_slip).then_some(spec.roughness / cell_size),
             solid: Some(index),
         })

@@ -34,8 +34,8 @@ fn bed_surface(case: &Case, cell: f64) -> Option<BedSurface> {
         FaceKind::Wall { velocity, .. } => velocity.into(),
         _ => DVec3::ZERO,
     };
-    let cell_ratio = cell / (sand.parcel * sand.diameter.median_by_mass());
-    Some(BedSurface { up: DVec3::AXES[axis] * -down[axis].signum(), velocity, cell_ratio })
+    let diameter = sand.parcel * sand.diameter.median_by_mass();
+Some(BedSurface::new(DVec3::AXES[axis] * -down[axis].signum(), velocity, diameter, cell, !case.fluid.as_ref()?.seed))
 }
 
 /// Among the solids and the faces that count.

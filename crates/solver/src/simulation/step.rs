@@ -3,6 +3,7 @@
 use case_file::Equations;
 use coupling::{Fluid, GHOST_LAYERS, Occasion, Stage};
 use dem_core::Due;
+use lbm_core::UPDATES_PER_RUB;
 use parallel::{Phase, for_each_block, halo};
 
 use super::Simulation;
@@ -118,18 +119,44 @@ impl Simulation {
         self.lap(Work::Coupling);
     }
 
+    fn rub_walls(&mut self) {
+        self.swarm.exchange.round(
+            Phase::Cells,
+            true,
+            &mut self.blocks,
+            |block, links, outboxes| {
+                let Some(moments) = block.fluid.as_mut().map(Fluid::measure_all) else { return };
+                for (link, outbox) in links.iter().zip(outboxes) {
+                    halo::pack(moments, block.cells, link, GHOST_LAYERS, outbox);
+                }
+            },
+            |_| {},
+            |block, links, inboxes| {
+                let Some(fluid) = &mut block.fluid else { return };
+                for (link, inbox) in links.iter().zip(inboxes) {
+                    halo::copy(fluid.moments_mut(), link, &mut inbox.as_slice());
+                }
+                fluid.rub_walls();
+            },
+        );
+    }
+
     fn update_lattice(&mut self, update: u32) {
         let part = (f64::from(update) + 0.5) / f64::from(self.problem.case.time.lattice_steps);
         let inflow_factor = self.problem.inflow_factor(self.step as f64 + part);
         let updates =
             self.step * u64::from(self.problem.case.time.lattice_steps) + u64::from(update);
         self.stir_inflows(updates, inflow_factor);
+        if self.problem.case.model.wall_model && updates.is_multiple_of(UPDATES_PER_RUB) {
+            self.rub_walls();
+        }
         self.swarm.exchange.round(
             Phase::Cells,
             true,
             &mut self.blocks,
             |block, links, outboxes| {
                 let Some(fluid) = &mut block.fluid else { return };
+
                 fluid.collide_and_stream(update);
                 for (link, outbox) in links.iter().zip(outboxes) {
                     fluid.lattice_mut().pack_leaving(link.cells, outbox);

@@ -76,6 +76,11 @@ impl Vans {
         Self { state: State::new(coupling, cells), turnover: Deposit::around(fed_or_sunk) }
     }
 
+    pub fn medium(&self) -> Medium<'_> {
+        let Deposit { field, occupied } = &self.state.medium;
+        Medium { field, solid_flux: None, occupied: *occupied }
+    }
+
     /// Lets the volume that has been fed or sunk push fluid aside, a share in each update. All at
     /// once it would kick the particles around it, the harder the shorter the step. In a closed
     /// vessel it takes the fluid's place, and its momentum with it.
@@ -168,7 +173,7 @@ impl Scheme for Vans {
             flow,
             solid_flux: Some(solid_flux),
             wants_strain: coupling.subgrid.dispersion.is_some(),
-            up: coupling.subgrid.bed.map(|bed| bed.up),
+            up: coupling.subgrid.bed.map(|bed| bed.up()),
             gradients,
         });
     }
