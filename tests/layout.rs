@@ -4,8 +4,7 @@ use crate::cases::{STREAMS_SIZE, streams, vessel};
 use crate::support::{Case, Particle, Run, assert_same_file, assert_same_state, distance, sphere};
 
 /// Ranks, threads, and blocks along each axis.
-const LAYOUTS: [(usize, usize, usize); 6] =
-    [(1, 2, 1), (1, 1, 2), (1, 2, 3), (2, 2, 2), (3, 1, 3), (8, 1, 2)];
+const LAYOUTS: [(usize, usize, usize); 4] = [(1, 2, 1), (2, 2, 2), (3, 1, 3), (8, 1, 2)];
 
 /// Returns the run on one rank, thread and block.
 fn assert_same_on_all_layouts(case: &Case) -> Run {

@@ -27,6 +27,7 @@ mod messages;
 mod multirate;
 mod paper;
 mod restart;
+mod rivers;
 mod setup;
 mod state;
 mod support;

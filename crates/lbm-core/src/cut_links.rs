@@ -54,7 +54,12 @@ impl Slip {
     fn new(links: &[Link], velocity: [f64; 3]) -> Self {
         let weight = |link: &Link| WEIGHTS[link.direction];
         let sum: DVec3 = links.iter().map(|link| direction(link) * weight(link)).sum();
-        Self { mean: sum / links.iter().map(weight).sum::<f64>(), velocity, share: 0.0, flow: DVec3::ZERO }
+        Self {
+            mean: sum / links.iter().map(weight).sum::<f64>(),
+            velocity,
+            share: 0.0,
+            flow: DVec3::ZERO,
+        }
     }
 
     fn reflect(&self, links: &mut [Link]) {
@@ -67,7 +72,8 @@ impl Slip {
         }
         let sliding = 2.0 * carried / spread;
         for link in links {
-            let mirrored = link.leaving - motion(link) - WEIGHTS[link.direction] * along(link) * sliding;
+            let mirrored =
+                link.leaving - motion(link) - WEIGHTS[link.direction] * along(link) * sliding;
             link.returning += self.share * (mirrored - link.returning);
         }
     }

@@ -153,7 +153,7 @@ impl Lattice {
             .filter(|medium| !medium.occupied.is_empty());
 
         self.wall_layer.aim(&self.populations, &mut self.cut_links);
-self.outflow.listen(&self.populations);
+        self.outflow.listen(&self.populations);
         let sweep = Sweep { isa, setup, numbering, solid, medium };
         let finding = sweep.collide_and_stream(&mut self.populations, levels);
         self.outflow.count_leaving(&self.populations);

@@ -72,8 +72,8 @@ pub(crate) struct WallLayer {
     patches: Vec<Patch>,
     /// The places of those with links to a face.
     on_faces: Vec<usize>,
-/// The places of those that slip freely.
-free: Vec<usize>,
+    /// The places of those that slip freely.
+    free: Vec<usize>,
     laws: Vec<WallLaw>,
 }
 
@@ -206,7 +206,11 @@ impl WallLayer {
                 let wall = solids.near_wall(cell, depth.into());
                 if let Some(wall) = wall.filter(|wall| wall.roughness.is_none() || model.is_some())
                 {
-                    add(cell, wall, cuts.let_slip(site.block.index(cell), wall.velocity).map(Links::Cut));
+                    add(
+                        cell,
+                        wall,
+                        cuts.let_slip(site.block.index(cell), wall.velocity).map(Links::Cut),
+                    );
                 }
             }
         }
@@ -214,7 +218,8 @@ impl WallLayer {
         let is_on_face =
             |&place: &usize| matches!(layer.patches[place].links, Some(Links::Face(_)));
         layer.on_faces = (0..layer.patches.len()).filter(is_on_face).collect();
-        layer.free = (0..layer.patches.len()).filter(|&place| layer.patches[place].law.is_none()).collect();
+        layer.free =
+            (0..layer.patches.len()).filter(|&place| layer.patches[place].law.is_none()).collect();
         layer
     }
 
@@ -269,17 +274,22 @@ impl WallLayer {
     }
 
     /// Before a collision: finds the direction in which the fluid slips freely.
-pub fn aim(&self, populations: &Populations, cuts: &mut CutLinks) {
-for Patch { index, wall, links, .. } in self.free.iter().map(|&place| &self.patches[place]) {
-if let Some(Links::Cut(number)) = *links {
-let (_, momentum) = density_and_momentum(&populations.of_cell(*index));
-let relative = DVec3::from(momentum) - DVec3::from(wall.velocity);
-cuts.set_slip(number, 1.0, relative.reject_from_normalized(wall.normal.into()).normalize_or_zero());
-}
-}
-}
+    pub fn aim(&self, populations: &Populations, cuts: &mut CutLinks) {
+        for Patch { index, wall, links, .. } in self.free.iter().map(|&place| &self.patches[place])
+        {
+            if let Some(Links::Cut(number)) = *links {
+                let (_, momentum) = density_and_momentum(&populations.of_cell(*index));
+                let relative = DVec3::from(momentum) - DVec3::from(wall.velocity);
+                cuts.set_slip(
+                    number,
+                    1.0,
+                    relative.reject_from_normalized(wall.normal.into()).normalize_or_zero(),
+                );
+            }
+        }
+    }
 
-/// After the faces have returned their populations: trades the two diagonals of each pair, as a
+    /// After the faces have returned their populations: trades the two diagonals of each pair, as a
     /// mirror would.
     pub fn slip_along_faces(&self, populations: &mut Populations) {
         if self.on_faces.is_empty() {

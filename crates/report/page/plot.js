@@ -50,7 +50,10 @@ function drawPlot(lines, abscissa, width) {
     text((left + right) / 2, PLOT_HEIGHT - 4, "middle", abscissa),
     !values.length && text((left + right) / 2, bottom / 2, "middle", "no values"),
     lines.map(({ points, colour }) =>
-      svg("path", { d: linePath(points, x, y), class: "line", stroke: colour })),
+      svg("path", {
+        d: linePath(points, x, y), class: "line", stroke: colour,
+        style: points.length === 1 ? "stroke-width:9" : "",
+      })),
     cursor);
   const nearest = (points, pixel) =>
     points.reduce((a, b) => (Math.abs(x(b[0]) - pixel) < Math.abs(x(a[0]) - pixel) ? b : a));
@@ -80,7 +83,7 @@ function plotCard({ title, unit, lines }, abscissa) {
     const shown = lines.filter((line) => !hidden.has(line));
     if (area.clientWidth) area.replaceChildren(...drawPlot(shown, abscissa, area.clientWidth));
   };
-  for (const line of lines) line.colour = LINE_COLOURS[line.axis] ?? "#3b5278";
+  for (const line of lines) line.colour = LINE_COLOURS[line.shade ?? line.axis] ?? "#3b5278";
   const legend = lines.filter((line) => line.axis).map((line) => {
     const click = (event) => {
       if (!hidden.delete(line)) hidden.add(line);

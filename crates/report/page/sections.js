@@ -75,6 +75,12 @@ function tableSection(title, remark, sheets) {
   return section(title, remark, chooser(title, names, show) ?? only, grid);
 }
 
+function riverSection(plots) {
+  const remark = "Means from output.average_from on, beside the laws at the run's own stress.";
+  const cards = plots?.map((plot) => plotCard(plot, plot.abscissa));
+  return cards && section("River", remark, null, html("div.plots", {}, cards));
+}
+
 function caseSection(text) {
   if (text === null) return null;
   // Odd pieces are comments, strings and table headers.
@@ -94,6 +100,7 @@ function layOut(run) {
   const sections = [
     summarySection(run, summary),
     filmSection(run.film),
+    riverSection(run.river),
     tableSection("Series", "The whole domain against time. Click x, y or z to hide a line.", series),
     tableSection("Profiles", "Means over slabs and over time. A gap is an empty slab.", profiles),
     tableSection("Probes", "The fluid at fixed points.", probes),

@@ -20,6 +20,7 @@ mod page;
 mod plots;
 mod quantity;
 mod render;
+mod river;
 mod slice;
 mod snapshot;
 mod table;

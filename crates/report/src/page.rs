@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use serde_json::{Value, json};
 
 use crate::plots::Plots;
-use crate::{Error, film};
+use crate::{Error, film, river};
 
 /// A case that lists its particles can be of any length.
 const MOST_TEXT_BYTES: u64 = 256 << 10;
@@ -41,7 +41,8 @@ pub fn html(directory: &Path) -> Result<String, Error> {
         "latest": plots.latest(),
         "planned": case.as_ref().and_then(|case| case.get("time")),
         "tables": plots.to_json(),
-        "film": film,
+        "river": case.as_ref().and_then(|case| river::plots(directory, case)),
+    "film": film,
         "case": case_text,
         "notes": notes,
     });

@@ -1,7 +1,7 @@
 //! What a column's name says: its quantity, component and unit.
 
 /// Units by the quantity's name; a pure number has none.
-const UNITS: [(&str, &str); 18] = [
+const UNITS: [(&str, &str); 24] = [
     ("time", "s"),
     ("speed", "m/s"),
     ("diameter", "m"),
@@ -16,6 +16,12 @@ const UNITS: [(&str, &str); 18] = [
     ("velocity_variance", "m²/s²"),
     ("momentum", "kg·m/s"),
     ("bed_load_flux", "m²/s"),
+    ("suspended_load_flux", "m²/s"),
+    ("driving_force", "N/m³"),
+    ("fluid_variance", "m²/s²"),
+    ("reynolds_stress_xy", "Pa"),
+    ("reynolds_stress_xz", "Pa"),
+    ("reynolds_stress_yz", "Pa"),
     ("bed_height", "m"),
     ("bed_stress", "Pa"),
     ("pressure", "Pa"),
@@ -31,6 +37,10 @@ const LOADS: [(&str, &str); 6] = [
     ("_flux", "m³/s"),
     ("_pressure", "Pa"),
 ];
+
+/// These follow the name of a group.
+const OF_GROUPS: [(&str, &str); 4] =
+    [("_bed_load_flux", "m²/s"), ("_position", "m"), ("_velocity", "m/s"), ("_particles", "")];
 
 /// Splits a column's name into the quantity and, for a vector, the axis.
 pub fn split(column: &str) -> (&str, Option<&str>) {
@@ -56,9 +66,11 @@ pub fn label(quantity: &str) -> Label {
     if let Some(&(_, unit)) = UNITS.iter().find(|(name, _)| *name == quantity) {
         return Label { title: sentence(quantity), unit };
     }
-    for (suffix, unit) in LOADS {
-        if let Some(body) = quantity.strip_suffix(suffix) {
-            return Label { title: format!("{} on {body}", sentence(&suffix[1..])), unit };
+    for (suffixes, word) in [(&OF_GROUPS[..], "of"), (&LOADS, "on")] {
+        for &(suffix, unit) in suffixes {
+            if let Some(owner) = quantity.strip_suffix(suffix) {
+                return Label { title: format!("{} {word} {owner}", sentence(&suffix[1..])), unit };
+            }
         }
     }
     Label { title: sentence(quantity), unit: "" }

@@ -180,3 +180,28 @@ fn the_nearer_sphere_hides_the_farther_in_either_order() {
     }
     assert!(matches!(report::picture(&snapshot, &snapshot), Err(report::Error::NotPng { .. })));
 }
+
+#[test]
+fn a_river_is_plotted_beside_its_laws() {
+    let case = "
+        domain = { size = [1, 1, 0.11], gravity = [0, 0, -10] }
+        boundary = { x_min.type = 'periodic', z_min.type = 'wall', z_max.type = 'slip' }
+        fluid = { density = 1000, viscosity = 1e-3 }
+        particles = [{ density = 2600 }]
+        profiles = [{ name = 'depth', axis = 'z' }]
+        output.average_from = 1";
+    let series = "time,bed_stress,shields_number,bed_height,bed_load_flux\n\
+                  0,9,9,9,9\n1,1.6,0.1,0.01,1e-5\n2,1.6,0.1,0.01,3e-5\n";
+    let profile = "position,solid_fraction,fluid_velocity_x\n\
+                   0.005,0.6,0\n0.035,1e-3,0.5\n0.06,1e-5,0.6\n";
+    let files = [("case.toml", case), ("series.csv", series), ("profiles/depth.csv", profile)];
+    let plots = &data_of(run_with(&files).path())["river"];
+    let hold = |[plot, line, point]: [usize; 3], expected: f64| {
+        let found = plots[plot]["lines"][line]["points"][point][1].as_f64().unwrap();
+        assert!((found / expected - 1.0).abs() < 0.03, "{found} in plot {plot}");
+    };
+    // The grains are of 1 mm, u* is 0.04 m/s, and Ferguson and Church have such a sphere fall at 0.18 m/s.
+    hold([0, 0, 0], 0.158);
+    hold([1, 1, 1], 0.04 * (2.5 * 20_f64.ln() + 8.5));
+    hold([2, 1, 1], -3.0 - 0.18 / (0.41 * 0.04) * 3_f64.log10());
+}

@@ -87,7 +87,8 @@ impl Problem {
         let mut properties = particle_properties(&case, &physics);
         properties.extend(subgrid.properties());
         let has_eddies = inflow::inflows(&case).any(|(_, inflow)| inflow.eddies > 0.0);
-        let inflow_eddies = has_eddies.then(|| Eddies::new(&case, 0.5 * scales.current.width, DVec3::ZERO));
+        let inflow_eddies =
+            has_eddies.then(|| Eddies::new(&case, 0.5 * scales.current.width, DVec3::ZERO));
         Ok(Self {
             case,
             scales,

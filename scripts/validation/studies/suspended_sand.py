@@ -10,7 +10,7 @@ from ._grains import WATER
 
 ORDER = 45
 
-DEPTH, START = 0.0645, 7.0
+DEPTH, START = 0.0645, 5.0
 # Lyn (1988), run 1565: the volume fraction at each height over the depth.
 LYN = {0.1: 1.84e-3, 0.2: 5.7e-4, 0.3: 2.9e-4, 0.5: 1.0e-4}
 

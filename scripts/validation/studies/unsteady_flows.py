@@ -44,7 +44,8 @@ def sand(diameter: float, speed: float) -> Run:
     grain = {"density": 2650, "diameter": diameter, "shape": {"kind": "sand"}, "count": 1}
     settings = {
         "domain": {"size": [side] * 3, "cell_size": 4 * diameter},
-        "time.end": 30 * speed / 9.81,
+        # The history force fades within some ν/w².
+        "time.end": 30 * speed / 9.81 + 10 * VISCOSITY / speed**2,
         "particles": [grain],
     }
     return Run("validation/box.toml", settings)

@@ -67,7 +67,7 @@ impl BedSurface {
         let cell_ratio = (cell_size / diameter).max(1.0);
         let face_width = FACE_WIDTH + (WIDTH - FACE_WIDTH) / (cell_ratio * cell_ratio);
         // By Kolmogorov's spectrum.
-        let unresolved =  (1.0 - libm::pow(cell_ratio, -2.0 / 3.0)).sqrt();
+        let unresolved = (1.0 - libm::pow(cell_ratio, -2.0 / 3.0)).sqrt();
         let gust_size = (diameter * cell_size).sqrt();
         Self { up, floor_velocity, cell_ratio, face_width, unresolved, gust_size, seed }
     }
@@ -89,7 +89,8 @@ impl BedSurface {
         let below = (solid * (1.0 / PACKED)).max(1e-4).min(0.99);
         // A suspension is far less steep than a surface, and so is the scatter within a bed.
         let of_surface = below * (1.0 - below) * (PACKED / WIDTH);
-        let confidence = ramp(steepness / of_surface, [0.25, 0.5]) * ramp(steepness / below, [0.01, 0.03]);
+        let confidence =
+            ramp(steepness / of_surface, [0.25, 0.5]) * ramp(steepness / below, [0.01, 0.03]);
         let is_surface = confidence.gt(0.0);
         if !is_surface.any() {
             return (velocity, solid.constant(0.0));
@@ -105,15 +106,18 @@ impl BedSurface {
         let column = grains.column(&[GUST]);
         let [x, y, z, count] = memory::load::<L, 4>(batch, grains, column);
         let id = |index: usize| grains.traits()[index].id;
-        let (noise, _) = batch.read(|index| (draw(self.seed, id(index), grains.values(column)[index][3]), 0.0));
+        let (noise, _) =
+            batch.read(|index| (draw(self.seed, id(index), grains.values(column)[index][3]), 0.0));
         let kept = 1.0 / friction_speed.mul_add(coupling.subcycle / self.gust_size, 1.0);
         let before = Triple([x, y, z]);
-        let Triple([x, y, z]) = before.mul_add(kept, noise * (1.0 - kept * kept).sqrt()).chosen(is_surface, before);
+        let Triple([x, y, z]) =
+            before.mul_add(kept, noise * (1.0 - kept * kept).sqrt()).chosen(is_surface, before);
         memory::store(&[x, y, z, is_surface.select(count + 1.0, count)], batch, grains, column);
 
         let speed = at_grain * (1.0 / KARMAN);
         let strength = (speed * (STRONGEST_GUST / GUSTS[0])).min(1.0) * self.unresolved;
-        let sideways = up.cross(friction).mul_add(y * GUSTS[1], up * (z * friction_speed * GUSTS[2]));
+        let sideways =
+            up.cross(friction).mul_add(y * GUSTS[1], up * (z * friction_speed * GUSTS[2]));
         let own = friction.mul_add((x * strength).mul_add(GUSTS[0], speed), sideways * strength);
         let felt = (own - along).mul_add(confidence, velocity).chosen(is_surface, velocity);
         let denser = confidence * PACKED * (share_below(height * (1.0 / WIDTH)) - below);

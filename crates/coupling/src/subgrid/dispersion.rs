@@ -10,7 +10,6 @@ use dem_core::{Grains, Property, Sent};
 use glam::DVec3;
 use lanes::{Lanes, MAX_WIDTH, Triple, Vector};
 
-
 use super::noise::draw;
 use crate::batch::Batch;
 use crate::stencil::{Stencil, bit_of};

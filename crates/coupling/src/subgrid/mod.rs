@@ -27,6 +27,6 @@ impl Subgrid {
     pub fn properties(&self) -> impl Iterator<Item = Property> {
         let history = self.history.as_ref().map(|_| history::MEMORY);
         let eddy = self.dispersion.as_ref().map(|_| dispersion::EDDY);
-[history, eddy, self.bed.map(|_| bed::GUST)].into_iter().flatten()
+        [history, eddy, self.bed.map(|_| bed::GUST)].into_iter().flatten()
     }
 }

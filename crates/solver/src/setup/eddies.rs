@@ -26,8 +26,8 @@ struct Mode {
 
 impl Eddies {
     /// Their waves are from a third of `width` to all of it long, and fit the periodic axes.
-/// Along `flow`, a unit vector or zero, they are longer, as the eddies that feed on a shear are.
-pub fn new(case: &Case, width: f64, flow: DVec3) -> Self {
+    /// Along `flow`, a unit vector or zero, they are longer, as the eddies that feed on a shear are.
+    pub fn new(case: &Case, width: f64, flow: DVec3) -> Self {
         let seed = case.fluid.as_ref().map_or(0, |fluid| fluid.seed);
         let shortest = SHORTEST * case.domain.cell_size.unwrap_or(0.0);
         let mode = |number: u64| {
@@ -35,7 +35,7 @@ pub fn new(case: &Case, width: f64, flow: DVec3) -> Self {
             let length = (width / (1.0 + 2.0 * random.uniform())).max(shortest);
             let mut wave = (random.point() - 0.5).normalize_or(DVec3::Z) * (TAU / length);
             wave -= flow * (wave.dot(flow) * (1.0 - 1.0 / ELONGATION));
-for axis in (0..3).filter(|&axis| case.periodic()[axis]) {
+            for axis in (0..3).filter(|&axis| case.periodic()[axis]) {
                 let longest = TAU / case.domain.size[axis];
                 wave[axis] = (wave[axis] / longest).round() * longest;
             }
@@ -56,25 +56,31 @@ for axis in (0..3).filter(|&axis| case.periodic()[axis]) {
 }
 
 fn flow_direction(case: &Case) -> DVec3 {
-let drive = case.fluid.as_ref().and_then(|fluid| match fluid.body_force {
-BodyForce::Constant(force) => fluid.mean_velocity.or(Some(force)),
-BodyForce::Balance => fluid.mean_velocity,
-});
-DVec3::from(drive.unwrap_or_default()).normalize_or_zero()
+    let drive = case.fluid.as_ref().and_then(|fluid| match fluid.body_force {
+        BodyForce::Constant(force) => fluid.mean_velocity.or(Some(force)),
+        BodyForce::Balance => fluid.mean_velocity,
+    });
+    DVec3::from(drive.unwrap_or_default()).normalize_or_zero()
 }
 
 /// The shape of a turbulent flow, whose mean is about one: the seventh root of the walls' distance.
 pub(crate) fn turbulent_profile(problem: &Problem) -> impl Fn(DVec3) -> f64 + Sync + use<> {
-let nearest = nearest_wall(&problem.case, &problem.solids, FaceKind::is_no_slip);
-// A bed raises the floor.
-let case = &problem.case;
-let up = -DVec3::from(case.domain.gravity).normalize_or_zero();
-let beds = case.particles.iter().filter(|group| group.fixed || group.packing == Packing::Settled);
-let volume: f64 = beds.map(|group| group.count as f64 * group.mean_volume).sum();
-let bed = volume / (PACKED * case.domain.region().volume()) * up.abs().dot(case.domain.size.into());
-let depth = problem.scales.current.depth;
-let height = move |(distance, normal): (f64, DVec3)| distance - bed * normal.dot(up).max(0.0);
-move |point| nearest(point).map(height).map_or(1.0, |distance| 8.0 / 7.0 * libm::pow((distance / depth).clamp(0.0, 1.0), 1.0 / 7.0))
+    let nearest = nearest_wall(&problem.case, &problem.solids, FaceKind::is_no_slip);
+    // A bed raises the floor.
+    let case = &problem.case;
+    let up = -DVec3::from(case.domain.gravity).normalize_or_zero();
+    let beds =
+        case.particles.iter().filter(|group| group.fixed || group.packing == Packing::Settled);
+    let volume: f64 = beds.map(|group| group.count as f64 * group.mean_volume).sum();
+    let bed =
+        volume / (PACKED * case.domain.region().volume()) * up.abs().dot(case.domain.size.into());
+    let depth = problem.scales.current.depth;
+    let height = move |(distance, normal): (f64, DVec3)| distance - bed * normal.dot(up).max(0.0);
+    move |point| {
+        nearest(point).map(height).map_or(1.0, |distance| {
+            8.0 / 7.0 * libm::pow((distance / depth).clamp(0.0, 1.0), 1.0 / 7.0)
+        })
+    }
 }
 
 /// The eddies that the case starts with, if any. Their potential fades toward the walls, so that

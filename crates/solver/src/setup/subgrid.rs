@@ -35,7 +35,13 @@ fn bed_surface(case: &Case, cell: f64) -> Option<BedSurface> {
         _ => DVec3::ZERO,
     };
     let diameter = sand.parcel * sand.diameter.median_by_mass();
-Some(BedSurface::new(DVec3::AXES[axis] * -down[axis].signum(), velocity, diameter, cell, !case.fluid.as_ref()?.seed))
+    Some(BedSurface::new(
+        DVec3::AXES[axis] * -down[axis].signum(),
+        velocity,
+        diameter,
+        cell,
+        !case.fluid.as_ref()?.seed,
+    ))
 }
 
 /// Among the solids and the faces that count.

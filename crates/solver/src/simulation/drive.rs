@@ -55,21 +55,23 @@ impl Simulation {
     /// Adds the seeded eddies, and what a held flow lacks. Collective.
     pub(super) fn start_flow(&mut self, world: &World) {
         let eddies = eddies::at_start(&self.problem);
-let profile = eddies.is_some().then(|| eddies::turbulent_profile(&self.problem));
-if let Some(eddies) = eddies {
-self.add_flow(eddies);
-}
-let Some(held) = self.held_flow() else { return };
-// The second, even round makes the mean exact.
-for profile in [profile, None] {
-let (flux, clear) = self.mean_flux(world);
-if clear > LEAST_CLEAR {
-self.add_flow(|point| (held - flux) * (profile.as_ref().map_or(1.0, |shape| shape(point)) / clear));
-}
-}
-}
+        let profile = eddies.is_some().then(|| eddies::turbulent_profile(&self.problem));
+        if let Some(eddies) = eddies {
+            self.add_flow(eddies);
+        }
+        let Some(held) = self.held_flow() else { return };
+        // The second, even round makes the mean exact.
+        for profile in [profile, None] {
+            let (flux, clear) = self.mean_flux(world);
+            if clear > LEAST_CLEAR {
+                self.add_flow(|point| {
+                    (held - flux) * (profile.as_ref().map_or(1.0, |shape| shape(point)) / clear)
+                });
+            }
+        }
+    }
 
-fn held_flow(&self) -> Option<DVec3> {
+    fn held_flow(&self) -> Option<DVec3> {
         self.problem.case.fluid.as_ref()?.mean_velocity.map(DVec3::from)
     }
 

@@ -73,7 +73,8 @@ impl Kernel for Forces<'_> {
             let crowding = present / (1.0 - present);
             let (mut felt, mut denser) = (fluid_velocity, zero);
             if let Some(bed) = &coupling.subgrid.bed {
-                (felt, denser) = bed.shelter(coupling, (&batch, grains), felt, [present, steepness]);
+                (felt, denser) =
+                    bed.shelter(coupling, (&batch, grains), felt, [present, steepness]);
             }
             if let Some(dispersion) = &coupling.subgrid.dispersion {
                 felt += dispersion.stir(
