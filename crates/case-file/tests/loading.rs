@@ -81,7 +81,8 @@ fn an_alternative_displaces_the_other_and_auto_hands_a_key_back() {
 #[test]
 fn an_axis_sets_both_faces_and_a_face_leaves_the_other() {
     let kinds = |overrides| case(COLUMN, overrides).boundary.map(|face| face.kind)[..2].to_vec();
-    let wall = |speed| FaceKind::Wall { velocity: [0.0, speed, 0.0] };
+    let wall =
+        |speed| FaceKind::Wall { velocity: [0.0, speed, 0.0], roughness: 0.0, fluid_slip: false };
     assert_eq!(
         kinds("boundary.x_min=slip boundary.x=periodic"),
         [FaceKind::Periodic, FaceKind::Periodic]

@@ -33,6 +33,7 @@ fn stirred(equations: Equations, cells: [usize; 3], faces: [Face; 6]) -> Setup {
     let effective_viscosity = EffectiveViscosity::KriegerDougherty;
     let body_force = [1e-4, -0.0, -2e-4];
     Setup {
+        wall_model: None,
         cells,
         faces,
         equations,
