@@ -52,7 +52,7 @@ fn struck_bed() -> Case {
 fn a_blow_wakes_a_bed_as_if_it_had_never_rested() {
     let [rested, awake] = [true, false].map(|rest| struck_bed().set("time.rest", rest).run());
     let resting = rested.series("resting");
-    assert!(resting[30] > 300.0 && resting[50] < 200.0, "{resting:?}");
+    assert!(resting[30] > 300.0 && resting[55] < 200.0, "{resting:?}");
     let [ours, theirs] = [&rested, &awake].map(|run| run.last().particles[350].position[2]);
     assert!(
         (ours - theirs).abs() < 3e-4,

@@ -74,14 +74,15 @@ fn a_wave_has_the_layer_of_stokes() {
     }
 }
 
-/// Dean (1978): C_f = 0.073·Re^−¼ between plates. A film is half of such a channel.
+/// Dean (1978): C_f = 0.073·Re^−¼ between plates. This is half of such a channel, with fewer
+/// cells than the 20 that `scripts/validate wall-friction` holds to 8%.
 #[test]
 fn a_held_channel_keeps_its_flow_and_has_the_friction_of_dean() {
     let run = Case::new(CHANNEL).set("time.end", 1.5).run();
     let speeds = run.series("fluid_velocity_x");
     assert!(speeds.iter().all(|speed| (speed / 0.6 - 1.0).abs() < 0.005), "{speeds:?}");
     let friction = (late(&run.series("driving_force_x")) * 0.012 / 1000.0).sqrt();
-    assert_close("u*", friction, 0.6 * (0.5 * 0.073 * 14_400_f64.powf(-0.25)).sqrt(), 0.1);
+    assert_close("u*", friction, 0.6 * (0.5 * 0.073 * 14_400_f64.powf(-0.25)).sqrt(), 0.15);
 }
 
 #[test]

@@ -99,6 +99,7 @@ fn a_case_outside_the_validated_range_is_told_which_key_takes_it_there() {
     );
     assert_eq!(warnings(&case.run()), [""; 0]);
     let (crowd, driven) = (case.set("particles.0.count", 100), case.set("fluid.body_force.0", 1));
+    let turbulent = driven.set("domain.size.2", 0.04).set("fluid.body_force.0", 100);
     let bed = crowd.set("particles.0.packing", "settled").set("fluid.body_force.0", 400);
     for (case, words) in [
         (case.set("particles.0.diameter", 5e-6), "`particles.0.diameter` is below 10 µm"),
@@ -109,8 +110,8 @@ fn a_case_outside_the_validated_range_is_told_which_key_takes_it_there() {
         (crowd.set("model.drag", "clift-gauvin"), "`model.drag`"),
         (crowd.set("model.effective_viscosity", "krieger-dougherty"), "films add once more"),
         (driven.clone(), "4 cells across"),
-        (driven.set("domain.size.2", 0.04).set("fluid.body_force.0", 100), "no wall model"),
-        (bed, "bed load is validated"),
+        (turbulent.set("model.wall_model", false), "the wall model is off"),
+        (bed.set("model.bed_surface", false), "bed load is validated"),
     ] {
         warning_of(&case.run(), words);
     }

@@ -99,7 +99,6 @@ fn time(Problem { case, .. }: &Problem) -> Vec<String> {
 }
 
 fn cost(cost: &Cost) -> Vec<String> {
-    log::debug!("seconds: {:.1?}", cost.0);
     let (work, share) = cost.dominant();
     vec![
         row(

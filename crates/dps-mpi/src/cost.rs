@@ -67,7 +67,10 @@ fn per_particle(problem: &Problem, fraction: f64) -> f64 {
         let slow = pairs(films.cutoff) / f64::from(films.slow_interval);
         PER_FILM * if films.slow_interval > 1 { slow + pairs(0.0) } else { slow }
     });
-    let is_stirred = case.fluid.is_none() || case.boundary[4].kind.is_open() || fraction < PACKED;
+    let is_stirred = case.fluid.is_none()
+        || problem.scales.current.speed > 0.0
+        || case.boundary[4].kind.is_open()
+        || fraction < PACKED;
     let awake = if physics.rest.is_some() && !is_stirred { AT_REST } else { 1.0 };
     awake
         * (PER_PARTICLE

@@ -1,7 +1,7 @@
 //! The closures that are on by default, but only where they earn their cost.
 
 use case::schema::{
-    Case, Face, FaceKind, Fluid, Group, History, InitialFlow, Magnus, Packing, norm,
+    Case, Face, FaceKind, Fluid, Group, History, InitialFlow, Lift, Magnus, Packing, norm,
 };
 use case::{Item, Source, short};
 
@@ -72,7 +72,8 @@ pub(crate) fn choose(case: &mut Case, expected: &Expectation, source: &Source) {
     drop_if(&keys.get("dispersion"), &mut case.model.dispersion, (false, "false"), &reasons);
 
     let is_gas = grains().all(|grain| grain.density > GAS * fluid.density);
-    let reasons = [(!expected.moves || is_gas && is_crowd(expected), "")];
+    let reasons =
+        [(!expected.moves || is_gas && is_crowd(expected) || case.model.lift == Lift::None, "")];
     drop_if(&keys.get("magnus"), &mut case.model.magnus, (Magnus::None, "\"none\""), &reasons);
 
     let is_dense =
@@ -80,6 +81,7 @@ pub(crate) fn choose(case: &mut Case, expected: &Expectation, source: &Source) {
     let is_quick = |grain: &Grain| grain.response_time(case, &fluid) < case.time.step;
     let reasons = [
         (!expected.moves || is_gas || case.time.response_time > 0.0, ""),
+        (case.model.added_mass == 0.0, ""),
         (is_crowd(expected) && case.particles.iter().any(is_dense), ""),
         (is_crowd(expected) && grains().all(is_quick), "the grains follow the fluid within a step"),
     ];

@@ -138,7 +138,7 @@ fn a_dry_contact_is_sized_by_free_fall_or_by_the_beds_weight() {
     assert_set_by(&few, "time.step", few.case.time.step, 50.0 * duration / 8.0, "50 substeps");
     assert_eq!((few.case.time.subcycles, few.case.time.substeps), (1, 50));
 
-    let deep = loaded(COLUMN, "fluid.viscosity=1");
+    let deep = loaded(COLUMN, "fluid.viscosity=1 time.multirate=false");
     let (mass, load) = (3000.0 * PI / 6.0 * 125e-12, 0.2 * 1500.0 * 9.81 * 0.04 * 25e-8);
     let stiffness = load / (0.005 * 5e-4);
     let duration = deep.case.materials[0].duration.unwrap();

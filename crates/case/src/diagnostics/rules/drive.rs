@@ -46,13 +46,14 @@ pub(super) fn check(root: &Item, case: &Case) {
 fn warn_of_tilt(gravity: &Item, case: &Case, fluid: &Fluid) {
     let BodyForce::Constant(force) = fluid.body_force else { return };
     let pulls = |axis: usize| case.domain.gravity[axis].abs() > 0.0;
-    let has_floor = (0..3).any(|axis| pulls(axis) && !case.periodic()[axis]);
+
     let is_free = |axis: usize| {
         case.periodic()[axis]
             || case.boundary[2 * axis..][..2]
                 .iter()
                 .all(|face| matches!(face.kind, FaceKind::Outflow { .. }))
     };
+    let has_floor = (0..3).any(|axis| pulls(axis) && !is_free(axis));
     let is_driven = fluid.mean_velocity.is_some() || fluid.wave.is_some();
     let along = (0..3).find(|&axis| pulls(axis) && is_free(axis) && force[axis] == 0.0);
     if let Some(axis) = along.filter(|_| has_floor && !is_driven) {
