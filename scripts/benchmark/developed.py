@@ -77,7 +77,7 @@ class Developed:
             **dict(zip(("lx", "ly", "lz"), case["domain"]["size"])),
         }
         printed = peer("lmp", BENCHES / "dry-bed.lmp", self.folder, cores, **variables)
-        return last_loop_time(printed) / (steps * step)
+        return float(last_loop_time(printed) / (steps * step))
 
 
 def _write_data(state: Result, path: Path) -> None:

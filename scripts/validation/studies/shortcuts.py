@@ -55,7 +55,8 @@ def study(lab: Lab) -> Findings:
         runs["gas", on], runs["wave", on] = gas_bed(on), wave(on)
         runs["load", on] = held_flume(2, 24, 1.1, 1.2, {"time.multirate": on})
         for seed in SEEDS if on else SEEDS[:1]:
-            changes = {"time.multirate": on, "particles.1.seed": seed, "fluid.profile.seed": seed}
+            changes: dict[str, object] = {"time.multirate": on, "particles.1.seed": seed}
+            changes["fluid.profile.seed"] = seed
             runs["threshold", on, seed] = held_flume(2, 24, 0.7, 0.8, changes)
     column = {"time.end": 250, "output.snapshot_interval": 25}
     runs["column"] = Run("../benches/viscous-column.toml", column)

@@ -31,7 +31,8 @@ All with the default models.
 REMARKS = """
 Clift and Gauvin's curve, which the default drag follows, itself puts the bead 6% too high.
 
-The ball rises into its own wake, which has followed it to the wall. The history force stands for that.
+The ball rises into its own wake, which has followed it to the wall. The history force knows
+neither that wake nor the wall.
 """
 
 

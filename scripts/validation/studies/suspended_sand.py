@@ -16,7 +16,7 @@ LYN = {0.1: 1.84e-3, 0.2: 5.7e-4, 0.3: 2.9e-4, 0.5: 1.0e-4}
 
 METHOD = f"""
 Sand of 0.15 mm, and as many neutral tracers, start evenly spread in Lyn's (1988) flume, with 20
-cells of depth. They are too few to act on the flow. Their heights are counted from {START:.0f} s on.
+cells of depth. They are too few to act on the flow. They are counted from {START:.0f} s on.
 The exponent Z is that of ((H − z)/z)^Z between a tenth and half of the depth H; Lyn's points give
 1.34, and Rouse's theory 1.09. The tracers are counted in each layer of cells.
 """

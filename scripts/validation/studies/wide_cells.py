@@ -31,7 +31,7 @@ line through q*^(2/3) against θ meets zero, and its reference is Soulsby and Wh
 
 REMARKS = """
 The runs are short, from one to five times depth/u*, and each has one seed. The mean speed is above
-the rough-bed law, so under wide cells a bed is too smooth: a held flow puts too little stress on it.
+the rough-bed law, so under wide cells a bed is too smooth, and a held flow stresses it too little.
 """
 
 
