@@ -15,6 +15,7 @@ const BED_ROUGHNESS: f64 = 2.5;
 const TURBULENT: f64 = 100.0;
 /// Rouse's profile is pinned to the run at this share of the depth.
 const REFERENCE_LEVEL: f64 = 0.2;
+const PACKED: f64 = 0.6;
 const MOST_SLABS: usize = 4096;
 
 type Line<'a> = (&'a str, Vec<[f64; 2]>);
@@ -166,7 +167,9 @@ pub fn plots(directory: &Path, case: &toml::Table) -> Option<Vec<Value>> {
     if let Some((sand, pin)) = sand.zip(pin) {
         let exponent = sand.settling_speed(viscosity) / (KARMAN * friction);
         let shape = |height: f64| exponent * (depth / height - 1.0).log10();
-        let rouse = curve(&|slab| pin[2].log10() + shape(slab[0]) - shape(pin[0]));
+        let mut rouse: Vec<_> = curve(&|slab| pin[2].log10() + shape(slab[0]) - shape(pin[0]));
+        // It knows of no packing, and grows without bound toward the bed.
+        rouse.retain(|point| point[1] < PACKED.log10());
         let lines = vec![("run", curve(&|slab| slab[2].log10())), ("Rouse", rouse)];
         plots.push(plot("Solid fraction", "log₁₀", "height above the bed (m)", lines));
     }

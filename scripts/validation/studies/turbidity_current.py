@@ -17,6 +17,12 @@ aligned at its first point.
 """
 
 
+REMARKS = """
+The current stops too early. Its late front is carried by the sand that is still in suspension, and
+ours is of one size and in parcels, which may both make it settle sooner. Neither has been varied.
+"""
+
+
 def study(lab: Lab) -> Findings:
     run = Run("lock-release.toml", {"output.snapshot_interval": 0.5, "time.end": 27})
     (result,) = lab.run({"lock": run}).values()
@@ -34,4 +40,4 @@ def study(lab: Lab) -> Findings:
     axes.plot(times, front, label="dps-mpi")
     axes.set(xlabel="time, s", ylabel="the front's distance from the gate, m")
     box = f"155 × 20 × 21 cells, with {result.summary['particles']} parcels"
-    return Findings(METHOD, box, rows, figure)
+    return Findings(METHOD, box, rows, figure, REMARKS)
