@@ -27,6 +27,13 @@ Each case runs with `time.multirate`, and without it as the reference.
 """
 
 
+REMARKS = """
+The flume is too small and too short for its bed load to settle. The two runs agree within a tenth
+for most of their length, and part in a burst at the end. Other seeds gave q* = 0.63 and 0.91, and
+`time.rest = false` gave 0.86. So the miss is within the scatter, but the bound is not shown.
+"""
+
+
 def gas_bed(multirate: bool) -> Run:
     settings = {
         "domain.size": [0.015, 0.045, 0.25],
@@ -102,4 +109,4 @@ def study(lab: Lab) -> Findings:
     gas.set(xlabel="time, s", ylabel="height of the gas bed, m")
     bed.set(xlabel="time, s", ylabel="q* under the wave")
     fall.set(xlabel="time, s", ylabel="height of the front, m")
-    return Findings(METHOD, "From 1,200 to 2,500 grains", rows, figure)
+    return Findings(METHOD, "From 1,200 to 2,500 grains", rows, figure, REMARKS)
