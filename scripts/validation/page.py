@@ -33,7 +33,9 @@ command at the top of `log.txt`. The time beside a command below is the sum over
 a rough guide. `scripts/validation/__init__.py` shows how to add a study.
 
 A section that begins with "Measured with release 0.1.0" has not been run with the present default
-models. Running its study replaces it.
+models. Running its study replaces it. Only the sections on turbulent channels, suspended sand, wide
+cells, the turbidity current, history, single grains, parcels and resting grains have been run with
+the present [shortcuts](shortcuts.md) and [closures](turbulence.md).
 
 | study | passed | missed |
 | --- | --- | --- |

@@ -15,9 +15,10 @@ ORDER = 44
 # diameters, the water's mean speed, and the length of the run.
 FLUMES = {
     (5, 0.2): (150, 1.0, 1.0),
-    (2, 0.4): (48, 1.2, 1.4),
-    (2, 0.2): (48, 0.92, 1.8),
-    (2, 0.1): (48, 0.7, 2.0),
+    (2, 0.6): (48, 1.2, 1.4),
+    (2, 0.4): (48, 0.92, 1.8),
+    (2, 0.2): (48, 0.7, 2.0),
+    (2, 0.1): (48, 0.57, 2.0),
     (1, 0.2): (32, 0.66, 1.4),
 }
 
@@ -26,12 +27,13 @@ A bed of 1 mm quartz, five diameters deep, lies under at least 15 cells of water
 so the stress is a result: the Shields number θ is that of the driving force on the water, over the
 last half of the run. q* must lie in the band of the [flume laws](#bed-load-in-an-open-channel) at
 that θ. The cells are compared by q*/(θ − 0.047)^1.5, since their θ differ. The threshold is where a
-line through q*^(2/3) against θ meets zero, and its reference is Soulsby and Whitehouse's curve.
+line through q*^(2/3) against θ, up to 0.4, meets zero. Its reference is Soulsby's curve.
 """
 
 REMARKS = """
-The runs are short, from one to five times depth/u*, and each has one seed. The mean speed is above
-the rough-bed law, so under wide cells a bed is too smooth, and a held flow stresses it too little.
+The runs are short, from one to five times depth/u*, and each has one seed. Under cells of five
+diameters the bed is too smooth for the flow, and carries more sand than under narrower ones. Under
+cells of two, the flux falls off too steeply at a low stress.
 """
 
 
@@ -57,7 +59,7 @@ def study(lab: Lab) -> Findings:
             "The greatest over the least of the three cells", max(factors) / min(factors), high=1.5
         )
     )
-    stresses, fluxes = np.array([pair for (cell, _), pair in found.items() if cell == 2]).T
+    stresses, fluxes = np.array([found[2, aim] for aim in (0.1, 0.2, 0.4)]).T
     slope, offset = np.polyfit(stresses, fluxes ** (2 / 3), 1)
     limit = soulsby()
     rows.append(
@@ -70,7 +72,7 @@ def study(lab: Lab) -> Findings:
         rows.append(Row.reported(f"Cells of {cell}: mean speed over u*", ratio, law))
 
     figure, (axes,) = new_figure()
-    curve = np.linspace(0.055, 0.5, 80)
+    curve = np.linspace(0.055, 0.65, 80)
     low, high = np.array([band(shields) for shields in curve]).T
     axes.fill_between(curve, low, high, color="0.9", label="flume laws")
     for width in (1, 2, 5):
