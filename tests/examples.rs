@@ -14,7 +14,7 @@
 //! | `hopper`, Beverloo's exponent | It takes several outlets, and a silo much wider than the widest. |
 //! | `slurry-pipe` | Laws of pipe friction are for a developed flow, and the pipe is eight diameters long. |
 //! | `pier-scour` | Laws of scour give the final depth, and the case shows only where the hole begins. |
-//! | `ripples`, `sheet-flow`, `settling-cloud`, `spouted-bed`, `validation/bowl`, `validation/heap` | They follow no experiment or solution. |
+//! | `sheet-flow`, `settling-cloud`, `spouted-bed`, `validation/bowl`, `validation/heap` | They follow no experiment or solution. |
 
 use std::f64::consts::PI;
 use std::ops::{Range, RangeInclusive};
