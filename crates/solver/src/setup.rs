@@ -11,7 +11,7 @@ mod subgrid;
 
 use std::sync::Arc;
 
-use case_file::{Case, Equations, Loaded, Scales};
+use case_file::{Case, Loaded, Scales};
 use coupling::{Coupling, Drag, Lift, Subgrid};
 use dem_core::{Physics, Property};
 use glam::DVec3;
@@ -59,10 +59,7 @@ pub struct Problem {
 fn particle_properties(case: &Case, physics: &Physics) -> Vec<Property> {
     let mut properties = Vec::new();
     if case.fluid.is_some() {
-        properties.extend(coupling::particle_properties(match case.model.equations {
-            Equations::Gns => lbm_core::Equations::Gns,
-            Equations::Vans => lbm_core::Equations::Vans,
-        }));
+        properties.extend(coupling::particle_properties(fluid::equations(case)));
     }
     if lubrication::fades_in_crowds(case) {
         properties.push(dem_core::ISOLATION);

@@ -2,10 +2,11 @@
 
 use std::f64::consts::TAU;
 
-use case_file::{BodyForce, Case, Current, FaceKind, Packing};
+use case_file::{BodyForce, Case, Current, FaceKind};
 use glam::DVec3;
 
 use super::Problem;
+use super::fluid::beds;
 use super::subgrid::nearest_wall;
 use crate::random::Random;
 
@@ -69,9 +70,7 @@ pub(crate) fn turbulent_profile(problem: &Problem) -> impl Fn(DVec3) -> f64 + Sy
     // A bed raises the floor.
     let case = &problem.case;
     let up = -DVec3::from(case.domain.gravity).normalize_or_zero();
-    let beds =
-        case.particles.iter().filter(|group| group.fixed || group.packing == Packing::Settled);
-    let volume: f64 = beds.map(|group| group.count as f64 * group.mean_volume).sum();
+    let volume: f64 = beds(case).map(|group| group.count as f64 * group.mean_volume).sum();
     let bed =
         volume / (PACKED * case.domain.region().volume()) * up.abs().dot(case.domain.size.into());
     let depth = problem.scales.current.depth;
@@ -87,10 +86,10 @@ pub(crate) fn turbulent_profile(problem: &Problem) -> impl Fn(DVec3) -> f64 + Sy
 /// none passes through one.
 pub(crate) fn at_start(problem: &Problem) -> Option<impl Fn(DVec3) -> DVec3 + Sync + use<>> {
     let (case, Current { speed, depth, .. }) = (&problem.case, problem.scales.current);
-    let strength = speed * case.fluid.as_ref()?.eddies;
+    let strength = Some(speed * case.fluid.as_ref()?.eddies).filter(|&strength| strength > 0.0)?;
     let nearest = nearest_wall(case, &problem.solids, |kind| *kind != FaceKind::Periodic);
     let (eddies, depth) = (Eddies::new(case, 2.0 * depth, flow_direction(case)), 0.4 * depth);
-    (strength > 0.0).then_some(move |point: DVec3| {
+    Some(move |point: DVec3| {
         let (distance, normal) = nearest(point).unwrap_or((depth, DVec3::ZERO));
         let (x, [potential, velocity]) = ((distance / depth).clamp(0.0, 1.0), eddies.at(point));
         (velocity * (x * (2.0 - x)) + normal.cross(potential) * (2.0 * (1.0 - x) / depth))

@@ -23,6 +23,18 @@ const WALL_LAYERS: [f64; 2] = [8.0, 3.0];
 /// A bed of so many diameters of solid takes the place of its floor's friction.
 const COVER: f64 = 0.5;
 
+pub(super) fn equations(case: &Case) -> lbm_core::Equations {
+    match case.model.equations {
+        Equations::Gns => lbm_core::Equations::Gns,
+        Equations::Vans => lbm_core::Equations::Vans,
+    }
+}
+
+/// The groups that lie on the floor from the start.
+pub(super) fn beds(case: &Case) -> impl Iterator<Item = &Group> {
+    case.particles.iter().filter(|group| group.fixed || group.packing == Packing::Settled)
+}
+
 pub(super) fn reference_pressure(case: &Case) -> f64 {
     let pressures = case.boundary.iter().filter_map(|face| match face.kind {
         FaceKind::Outflow { pressure } => Some(pressure),
@@ -94,14 +106,11 @@ fn turnover(problem: &Problem, units: &Units) -> Option<Turnover> {
 fn wall_model(Problem { case, scales, .. }: &Problem, units: &Units) -> WallModel {
     let depth = |group: &Group| group.count as f64 * group.mean_volume / group.mean_diameter();
     let is_covered = |face: usize| {
-        let (axis, beds) = (
-            face / 2,
-            case.particles.iter().filter(|group| group.fixed || group.packing == Packing::Settled),
-        );
+        let axis = face / 2;
         let is_floor = case.domain.gravity[axis] * if face.is_multiple_of(2) { -1.0 } else { 1.0 }
             > 0.7 * norm(case.domain.gravity);
         is_floor
-            && beds.map(depth).sum::<f64>()
+            && beds(case).map(depth).sum::<f64>()
                 > COVER * case.domain.region().volume() / case.domain.size[axis]
     };
     let cells = scales.current.depth / units.length + 1e-6;
@@ -137,10 +146,7 @@ fn lattice(problem: &Problem, units: &Units, viscosity: f64, body_force: DVec3) 
     Setup {
         cells: case.cells(),
         faces: std::array::from_fn(face),
-        equations: match case.model.equations {
-            Equations::Gns => lbm_core::Equations::Gns,
-            Equations::Vans => lbm_core::Equations::Vans,
-        },
+        equations: equations(case),
         viscosity: viscosity / units.viscosity(),
         damping: DAMPING_PER_SPEED * scales.fluid_speed.unwrap_or(0.0) / units.velocity(),
         reservoir: (scales.sound_damping)
