@@ -5,6 +5,7 @@
 #
 #SBATCH --job-name=dps-mpi
 #SBATCH --ntasks=512
+#SBATCH --mem-per-cpu=2G
 #SBATCH --time=12:00:00
 #SBATCH --output=%x-%j.log
 # Five minutes before the limit the run pauses with a checkpoint, for --resume.
@@ -15,4 +16,4 @@ set -euo pipefail
 
 # Load the MPI and HDF5 modules of the build here.
 
-srun --mpi="${SLURM_MPI_TYPE:-pmix}" --kill-on-bad-exit "${DPS_MPI:-dps-mpi}" "$@"
+srun --kill-on-bad-exit "${DPS_MPI:-dps-mpi}" "$@"

@@ -6,6 +6,7 @@
 #
 #SBATCH --job-name=dps-mpi
 #SBATCH --ntasks=512
+#SBATCH --mem-per-cpu=2G
 #SBATCH --time=12:00:00
 #SBATCH --output=%x-%j.log
 #SBATCH --open-mode=append
@@ -29,7 +30,7 @@ if [[ -e $directory/checkpoint.h5 || -e $directory/checkpoint.previous.h5 ]]; th
 fi
 
 # A failure ends the job here, so a run that cannot go on is not queued for ever.
-srun --mpi="${SLURM_MPI_TYPE:-pmix}" --kill-on-bad-exit --cpus-per-task="${SLURM_CPUS_PER_TASK:-1}" \
+srun --kill-on-bad-exit --cpus-per-task="${SLURM_CPUS_PER_TASK:-1}" \
     "${DPS_MPI:-dps-mpi}" "$case_file" --output "$directory" "$@"
 
 # A paused run exits with 0, as a finished one does.

@@ -7,6 +7,7 @@
 #SBATCH --ntasks=64
 #SBATCH --cpus-per-task=8
 #SBATCH --hint=nomultithread
+#SBATCH --mem-per-cpu=2G
 #SBATCH --time=12:00:00
 #SBATCH --output=%x-%j.log
 # Five minutes before the limit the run pauses with a checkpoint, for --resume.
@@ -18,5 +19,5 @@ set -euo pipefail
 # Load the MPI and HDF5 modules of the build here.
 
 # Some versions of srun do not inherit --cpus-per-task. The program starts a thread on each core.
-srun --mpi="${SLURM_MPI_TYPE:-pmix}" --kill-on-bad-exit --cpus-per-task="$SLURM_CPUS_PER_TASK" \
+srun --kill-on-bad-exit --cpus-per-task="$SLURM_CPUS_PER_TASK" \
     "${DPS_MPI:-dps-mpi}" "$@"

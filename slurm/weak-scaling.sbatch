@@ -8,6 +8,7 @@
 #SBATCH --job-name=weak-scaling
 #SBATCH --ntasks=512
 #SBATCH --exclusive
+#SBATCH --mem=0
 #SBATCH --time=04:00:00
 #SBATCH --output=%x-%j.log
 set -euo pipefail

@@ -2,6 +2,9 @@
 
 mod feeding;
 mod fluid;
+mod motion;
+mod outputs;
+mod sheets;
 mod stl_files;
 
 use std::fs;

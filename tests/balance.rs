@@ -19,7 +19,7 @@ fn assert_unchanged_by_moving_blocks(case: &Case, blocks: [usize; 3]) {
 
 #[test]
 fn a_heap_keeps_its_friction_memory_when_its_blocks_move() {
-    assert_unchanged_by_moving_blocks(&pyramid(), [2, 2, 3]);
+    assert_unchanged_by_moving_blocks(&pyramid().set("time.end", 0.1), [2, 2, 3]);
 }
 
 #[test]

@@ -32,9 +32,12 @@ fn count_of(group: &Value, domain_volume: f64) -> f64 {
     let Some(fraction) = group.get("fraction") else {
         return group.get("count").map_or(0.0, number);
     };
-    let volume = group.get("region").map_or(domain_volume, |region| {
-        (0..3).map(|axis| number(&region["max"][axis]) - number(&region["min"][axis])).product()
-    });
+    let volume = group.get("region").filter(|region| region.get("max").is_some()).map_or(
+        domain_volume,
+        |region| {
+            (0..3).map(|axis| number(&region["max"][axis]) - number(&region["min"][axis])).product()
+        },
+    );
     let diameter = &group["diameter"];
     let finest = diameter.get("sizes").map(|sizes| &sizes[0]);
     let typical = diameter.get("median").or(finest).unwrap_or(diameter);
@@ -42,10 +45,15 @@ fn count_of(group: &Value, domain_volume: f64) -> f64 {
 }
 
 #[test]
-fn every_shipped_case_runs() {
+fn every_example_runs_and_every_case_of_a_study_loads() {
     let paths = cases_under(&repository().join("configs"));
     assert!(!paths.is_empty());
     for path in paths {
+        // The studies run these, with settings of their own.
+        if path.parent().is_some_and(|folder| folder.ends_with("validation")) {
+            case_file::load(&path, &[]).unwrap_or_else(|error| panic!("{error}"));
+            continue;
+        }
         let file: toml::Table = fs::read_to_string(&path).unwrap().parse().unwrap();
         let volume: f64 = (0..3).map(|axis| number(&file["domain"]["size"][axis])).product();
         let groups = file.get("particles").and_then(Value::as_array).map_or(&[][..], Vec::as_slice);

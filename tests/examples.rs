@@ -12,9 +12,10 @@
 //! | `fluidized-bed-gas`, once it bubbles | Van Wachem's heights are those of the whole bed. A narrow piece rises as a slug and strikes the floor, so the air does not carry its whole weight either. `scripts/validate gas-bed` holds the whole bed to them. |
 //! | `fluidized-bed-liquid`, its expansion | The column is too narrow for Richardson and Zaki's law, and the bed expands too far. |
 //! | `hopper`, Beverloo's exponent | It takes several outlets, and a silo much wider than the widest. |
+//! | `stirred-tank`, `screw-feeder`, `validation/towing-tank`, `validation/drum` | They take minutes. `scripts/validate` holds them. |
 //! | `slurry-pipe` | Laws of pipe friction are for a developed flow, and the pipe is eight diameters long. |
 //! | `pier-scour` | Laws of scour give the final depth, and the case shows only where the hole begins. |
-//! | `sheet-flow`, `settling-cloud`, `spouted-bed`, `validation/bowl`, `validation/heap` | They follow no experiment or solution. |
+//! | `dam-break`, `sheet-flow`, `settling-cloud`, `spouted-bed`, `validation/bowl`, `validation/heap` | They follow no experiment or solution. |
 
 use std::f64::consts::PI;
 use std::ops::{Range, RangeInclusive};

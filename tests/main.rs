@@ -6,6 +6,7 @@
 mod apparatus;
 mod balance;
 mod cases;
+mod cluster;
 mod cohesion;
 mod collisions;
 mod commands;

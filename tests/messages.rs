@@ -15,8 +15,11 @@ const STEPS_BETWEEN_OUTPUTS: usize = 6;
 const SUBCYCLES: usize = 2;
 const SUBSTEPS: usize = 5;
 
-/// The tags of the three kinds of round.
+/// The tags of the kinds of round. From `REMAINDER` on they are of a message that has outgrown its room.
 const CELLS: usize = 0;
+const FLOW: usize = 3;
+const DEPOSITS: usize = 4;
+const REMAINDER: usize = 16;
 const GHOSTS: usize = 1;
 const MIGRANTS: usize = 2;
 
@@ -59,7 +62,7 @@ fn traced(case: &Case) -> (Run, Vec<String>) {
     (run, (0..RANKS).map(trace_of).collect())
 }
 
-/// Sends with one tag, and the receives that follow them.
+/// Receives with one tag, and the sends that follow them.
 #[derive(Debug, Default)]
 struct Round {
     tag: usize,
@@ -75,7 +78,10 @@ fn rounds_of(calls: &[&str]) -> Vec<Round> {
         assert_ne!(words[0], "blocking-send");
         let is_send = words[0] == "send";
         let [peer, tag] = [words[1], words[2]].map(|word| word.parse().unwrap());
-        let has_ended = |last: &Round| last.tag != tag || is_send && !last.received_from.is_empty();
+        if tag >= REMAINDER {
+            continue;
+        }
+        let has_ended = |last: &Round| last.tag != tag || !is_send && !last.sent_to.is_empty();
         if rounds.last().is_none_or(has_ended) {
             rounds.push(Round { tag, ..Round::default() });
         }
@@ -98,7 +104,8 @@ fn check_trace(trace: &str, cell_rounds_a_step: usize) -> Result<usize, String> 
 
     let due = [cell_rounds_a_step, SUBCYCLES * SUBSTEPS].map(|n| n * STEPS_BETWEEN_OUTPUTS);
     for rounds in &stretches {
-        let seen = [CELLS, GHOSTS].map(|tag| rounds.iter().filter(|r| r.tag == tag).count());
+        let seen = [&[CELLS, FLOW, DEPOSITS][..], &[GHOSTS]]
+            .map(|tags| rounds.iter().filter(|r| tags.contains(&r.tag)).count());
         if seen != due {
             return Err(format!("{seen:?} rounds between two collectives, not {due:?}"));
         }
@@ -163,7 +170,7 @@ fn between_outputs_gns_sends_one_message_a_neighbour_and_round_and_nothing_else(
 #[test]
 fn a_planted_barrier_is_found() {
     // About one barrier between two outputs.
-    let sends = 2 * VANS_CELL_ROUNDS * (STEPS_BETWEEN_OUTPUTS - 1);
+    let sends = 2 * 2 * (STEPS_BETWEEN_OUTPUTS - 1);
     let (_, traces) = traced(&stream("vans").env("PLANT_BARRIER_EVERY", &sends.to_string()));
     for trace in &traces {
         let fault = check_trace(trace, VANS_CELL_ROUNDS).unwrap_err();

@@ -113,7 +113,7 @@ fn carry_properties(job: &Job) {
     assert_eq!(simulation.state_hash(world), hash);
 
     let mut output = job.new_output();
-    output.write_snapshot(world, &simulation, true).unwrap();
+    output.write_snapshot(world, &mut simulation, true).unwrap();
     checkpoint::write(world, &mut simulation, &mut output).unwrap();
 }
 

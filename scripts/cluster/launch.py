@@ -98,7 +98,6 @@ class Run:
         nodes = -(-self.ranks * self.threads // int(os.environ["SLURM_CPUS_ON_NODE"]))
         return [
             "srun",
-            f"--mpi={os.environ.get('SLURM_MPI_TYPE', 'pmix')}",
             f"--nodes={min(nodes, self.ranks, int(os.environ['SLURM_JOB_NUM_NODES']))}",
             f"--cpus-per-task={self.threads}",
             "--exact",

@@ -17,6 +17,8 @@ CASE = ROOT / "configs/validation/box.toml"
 SOURCES = [ROOT / "tests/messages/interposer.c", ROOT / "scripts/cluster/heap.c"]
 STEP = 2.0e-4
 TOLERANCE = 0.1
+# What a rank spends on a message at both its ends, s.
+HANDLING = 2e-6
 PROJECTED_RANKS = (1_000, 10_000, 100_000)
 
 
@@ -24,6 +26,7 @@ PROJECTED_RANKS = (1_000, 10_000, 100_000)
 class Traffic:
     """Of one rank."""
 
+    rounds_a_step: float
     messages_a_step: float
     bytes_a_step: float
     collectives_a_row: int
@@ -35,7 +38,10 @@ def read_trace(path: Path, steps: int) -> Traffic:
     stretches = [list(s) for _, s in groupby(calls, lambda call: call[0] == "collective")]
     first, row, second, _ = stretches[-4:]
     sizes = [int(call[3]) for call in first + second if call[0].endswith("send")]
-    return Traffic(len(sizes) / (2 * steps), sum(sizes) / (2 * steps), len(row))
+    rounds = sum(is_send for is_send, _ in groupby(call[0] == "send" for call in first + second))
+    return Traffic(
+        rounds / (2 * steps), len(sizes) / (2 * steps), sum(sizes) / (2 * steps), len(row)
+    )
 
 
 def suspension(side: int, scratch: Path, options: argparse.Namespace) -> Run:
@@ -63,13 +69,17 @@ def count(run: Run, library: Path, steps: int) -> tuple[list[Traffic], list[int]
 
 
 def project(traffic: list[Traffic], work: float, options: argparse.Namespace) -> None:
-    """No message overlaps with work or with another, and a collective goes up a tree and down."""
+    """The messages of a round travel together, none overlaps with work, and a collective goes
+    up a tree and down."""
     latency, bandwidth = options.latency * 1e-6, options.bandwidth * 1e9
-    exchange = max(t.messages_a_step * latency + t.bytes_a_step / bandwidth for t in traffic)
+    exchange = max(
+        t.rounds_a_step * latency + t.messages_a_step * HANDLING + t.bytes_a_step / bandwidth
+        for t in traffic
+    )
     collectives = max(t.collectives_a_row for t in traffic)
     print(
         f"Projection for {work:.3g} s of work a step (one rank, timed here), {options.latency} µs "
-        f"a message, {options.bandwidth} GB/s a rank, and {collectives} collectives every "
+        f"of latency, {options.bandwidth} GB/s a rank, and {collectives} collectives every "
         f"{options.row_steps} steps:"
     )
     rows = []

@@ -34,8 +34,9 @@ a rough guide. `scripts/validation/__init__.py` shows how to add a study.
 
 A section that begins with "Measured with release 0.1.0" has not been run with the present default
 models. Running its study replaces it. Only the sections on turbulent channels, suspended sand, wide
-cells, the turbidity current, history, single grains, parcels and resting grains have been run with
-the present [shortcuts](shortcuts.md) and [closures](turbulence.md).
+cells, the turbidity current, history, single grains, parcels, resting grains, solids that move, the
+stirred tank and the screw feeder have been run with the present [shortcuts](shortcuts.md) and
+[closures](turbulence.md).
 
 | study | passed | missed |
 | --- | --- | --- |

@@ -88,7 +88,6 @@ fn a_broken_file_is_named_with_its_fault() {
     let (triangles, whole) = (slab(2), binary(&slab(2)));
     let millimetres: Vec<_> = triangles.iter().map(|face| face.map(|at| 1e3 * at)).collect();
     for (bytes, words) in [
-        (binary(&triangles[1..]), ["shape.stl", "hole"]),
         (whole[..whole.len() - 70].to_vec(), ["shape.stl", "truncated"]),
         (binary(&millimetres), ["misses the domain", "scale = 0.001"]),
     ] {

@@ -40,6 +40,7 @@ pub struct Case {
     environment: Vec<(String, String)>,
     output: Option<PathBuf>,
     ranks: Option<usize>,
+    /// Zero leaves them to the program.
     threads: usize,
     last_rank_prefix: Vec<String>,
     /// The test that runs in place of the program.
@@ -172,7 +173,7 @@ impl Case {
         program.extend(self.command.map(String::from));
         program.push(self.file.display().to_string());
         program.extend_from_slice(&self.arguments);
-        program.push(format!("--threads={}", self.threads));
+        program.extend((self.threads > 0).then(|| format!("--threads={}", self.threads)));
         program.push(format!("--output={}", directory.display()));
         if let Some(test) = self.test {
             let tests = std::env::current_exe().unwrap().display().to_string();

@@ -71,6 +71,17 @@ impl Run {
         self.column("series.csv", heading)
     }
 
+    /// A dataset of one of the run's HDF5 files, in the file's order.
+    #[track_caller]
+    pub fn dataset(&self, file: &str, name: &str) -> Vec<f64> {
+        hdf5::File::open(self.directory.join(file))
+            .unwrap()
+            .dataset(name)
+            .unwrap()
+            .read_raw()
+            .unwrap()
+    }
+
     /// `final.h5`.
     pub fn last(&self) -> Snapshot {
         Snapshot::read(&self.directory.join("final.h5"))

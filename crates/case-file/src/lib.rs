@@ -24,11 +24,11 @@ use std::path::{Path, PathBuf};
 pub use case::schema::*;
 pub use case::{
     CaseError, FORMAT_VERSION, Fault, LoadOptions, ParticleFileError, ParticleFiles,
-    SnapshotReader, is_snapshot, json_schema, read_particles,
+    SnapshotReader, is_snapshot, json_schema, read_group, read_particles,
 };
 #[doc(hidden)]
-pub use case::{nearest, short};
-pub use plan::{Current, Loaded, Scales, Stillness, pivot};
+pub use case::{nearest, short, triple};
+pub use plan::{Current, Loaded, MeshReader, Scales, Stillness, extent};
 
 /// Reads a case file and applies overrides of the form `KEY=VALUE` in their order.
 pub fn load(path: impl AsRef<Path>, overrides: &[String]) -> Result<Loaded, CaseError> {
@@ -41,7 +41,17 @@ pub fn load_with(
     overrides: &[String],
     options: &LoadOptions,
 ) -> Result<Loaded, CaseError> {
-    plan::plan(case::read(path.as_ref(), overrides, options)?)
+    load_with_meshes(path.as_ref(), overrides, options, &geometry::Solid::from_file)
+}
+
+/// The same, with the caller's own way to a mesh.
+pub fn load_with_meshes(
+    path: &Path,
+    overrides: &[String],
+    options: &LoadOptions,
+    meshes: MeshReader,
+) -> Result<Loaded, CaseError> {
+    plan::plan(case::read(path, overrides, options)?, meshes)
 }
 
 /// Where a case writes its results. It reads no input file but the case's own.
@@ -59,5 +69,8 @@ pub fn load_text(
     overrides: &[String],
     options: &LoadOptions,
 ) -> Result<Loaded, CaseError> {
-    plan::plan(case::read_text(text, path.as_ref(), overrides, options)?)
+    plan::plan(
+        case::read_text(text, path.as_ref(), overrides, options)?,
+        &geometry::Solid::from_file,
+    )
 }

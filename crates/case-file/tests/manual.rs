@@ -44,6 +44,13 @@ fn the_reference_has_one_true_row_for_each_key() {
     // A material has the keys of [contact].
     keys.retain(|path, _| !tables.contains(path) && path != "materials");
 
+    // A region and a sink have the keys of a solid's shape.
+    let is_shapes = |path: &str| {
+        let own = path.strip_prefix("particles.region.").or(path.strip_prefix("sinks."));
+        own.is_some_and(|key| !["shape", "name", "min", "max"].contains(&key))
+    };
+    keys.retain(|path, _| !is_shapes(path));
+
     let rows: BTreeMap<&str, Vec<&str>> = MANUAL
         .split("| key | default | meaning |\n")
         .skip(1)

@@ -22,5 +22,5 @@ pub use limits::{DENSEST_GROUP, LARGEST, MOST, MOST_BINS, MOST_SUBSTEPS};
 pub use load::{
     Draft, FORMAT_VERSION, LoadOptions, ParticleFiles, SnapshotReader, Source, read, read_text,
 };
-pub use particle_file::{ParticleFileError, is_snapshot, read_particles};
-pub use text::{nearest, short};
+pub use particle_file::{ParticleFileError, is_snapshot, read_group, read_particles};
+pub use text::{nearest, short, triple};

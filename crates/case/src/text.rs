@@ -6,8 +6,34 @@ use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use encoding_rs_io::DecodeReaderBytesBuilder;
+use flate2::read::MultiGzDecoder;
 
-/// The lines of a file in UTF-8, UTF-16 or a Windows code page, with any line ending.
+/// A gzip file may unpack to so many times its size, or else to so many bytes. Tables of numbers
+/// shrink by a factor of 3 to 30.
+const MOST_GROWTH: u64 = 100;
+const LEAST_UNPACKED: u64 = 64 << 20;
+
+struct Unpacked {
+    bytes: MultiGzDecoder<File>,
+    room: u64,
+}
+
+impl Read for Unpacked {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let damaged =
+            |cause| io::Error::other(format!("it is a damaged gzip file ({cause}); copy it again"));
+        let length = self.bytes.read(buffer).map_err(damaged)?;
+        self.room = self.room.checked_sub(length as u64).ok_or_else(|| {
+            io::Error::other(format!(
+                "it unpacks to over {MOST_GROWTH} times its size; if that is right, unpack it first"
+            ))
+        })?;
+        Ok(length)
+    }
+}
+
+/// The lines of a file in UTF-8, UTF-16 or a Windows code page, with any line ending, and
+/// with or without gzip.
 pub(crate) struct Lines {
     reader: BufReader<Box<dyn Read>>,
     longest: usize,
@@ -30,6 +56,14 @@ impl Lines {
         let mut head = Vec::new();
         file.by_ref().take(512).read_to_end(&mut head)?;
         file.rewind()?;
+        let mut file: Box<dyn Read> = if head.starts_with(b"\x1f\x8b") {
+            let room = (MOST_GROWTH * file.metadata()?.len()).max(LEAST_UNPACKED);
+            Box::new(Unpacked { bytes: MultiGzDecoder::new(file), room })
+        } else {
+            Box::new(file)
+        };
+        head.clear();
+        file.by_ref().take(512).read_to_end(&mut head)?;
         if let Some(format) = foreign_format(&head) {
             return Err(io::Error::other(format!("it is {format}; save it as plain UTF-8 text")));
         }
@@ -38,7 +72,7 @@ impl Lines {
             .bom_override(true)
             .utf8_passthru(true)
             .strip_bom(true)
-            .build(file);
+            .build(io::Cursor::new(head).chain(file));
         Ok(Self {
             reader: BufReader::with_capacity(1 << 16, Box::new(decoder)),
             longest,
@@ -103,7 +137,7 @@ impl Lines {
 
 fn foreign_format(head: &[u8]) -> Option<&'static str> {
     const SIGNATURES: [(&[u8], &str); 6] = [
-        (b"\x1f\x8b", "compressed with gzip"),
+        (b"\x1f\x8b", "compressed twice"),
         (b"PK\x03\x04", "a spreadsheet or a zip archive"),
         (b"\x89HDF", "an HDF5 file"),
         (b"{\\rtf", "rich text"),
@@ -159,4 +193,14 @@ pub fn nearest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) ->
         })
         .min_by_key(|&(distance, ..)| distance)
         .map(|(_, candidate, _)| candidate)
+}
+
+/// Three numbers as a case file spells them, to six significant digits of the largest.
+pub fn triple(numbers: [f64; 3]) -> String {
+    let largest = numbers.iter().fold(0.0_f64, |largest, number| largest.max(number.abs()));
+    let spelt = |number: f64| {
+        let rounded = format!("{number:.5e}").parse().unwrap_or(number);
+        if number.abs() <= 1e-7 * largest { "0".into() } else { format!("{rounded:?}") }
+    };
+    format!("[{}]", numbers.map(spelt).join(", "))
 }

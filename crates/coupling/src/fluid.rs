@@ -70,6 +70,17 @@ impl Fluid {
         self.workspace.fit_stencils_to(is_solid);
     }
 
+    /// `vans`: which of the block's cells and ghost cells lie in moving solids, to be changed.
+    pub fn hidden_mut(&mut self) -> &mut Field<bool> {
+        let cells = self.workspace.open.cells();
+        self.workspace.hidden.get_or_insert_with(|| Field::new(cells, false))
+    }
+
+    /// Whether a cell lies in a moving solid.
+    pub fn is_hidden(&self, cell: Cell) -> bool {
+        self.workspace.is_hidden(cell)
+    }
+
     /// Goes on under a coupling that differs in its body force alone.
     pub fn set_body_force(&mut self, coupling: Arc<Coupling>) {
         self.lattice.set_body_force(coupling.lattice.body_force);
@@ -214,9 +225,21 @@ impl Fluid {
         self.lasting_deposits().into_iter().for_each(|deposit| deposit.clear_outside(cells));
     }
 
-    /// Visits the block's cells within `region` in order, with `None` for those in a solid.
-    /// `has_stepped` is false at time zero, when no force has acted yet. It changes nothing.
+    /// Like [`Self::sample_all`], with `None` also for the cells in moving solids.
     pub fn sample(
+        &self,
+        region: CellBox,
+        has_stepped: bool,
+        mut visit: impl FnMut(Cell, Option<CellSample>),
+    ) {
+        self.sample_all(region, has_stepped, |cell, sample| {
+            visit(cell, sample.filter(|_| !self.is_hidden(cell)))
+        });
+    }
+
+    /// Visits the block's cells within `region` in order, with `None` for those in a solid at rest.
+    /// `has_stepped` is false at time zero, when no force has acted yet. It changes nothing.
+    pub fn sample_all(
         &self,
         region: CellBox,
         has_stepped: bool,

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use dem_core::Grains;
 use glam::DVec3;
-use grid::{CellBox, Field};
+use grid::{Cell, CellBox, Field};
 use lanes::{Kernel, Lanes, Quad};
 use lbm_core::Solids;
 
@@ -28,6 +28,8 @@ pub(crate) struct Workspace {
     pub cells: CellBox,
     /// Which of the 27 cells around each have fluid.
     pub open: Field<u32>,
+    /// Which cells lie in moving solids, if there are any. Their pressure has no meaning.
+    pub hidden: Option<Field<bool>>,
     /// Each cell's share of a stencil beside solids.
     shares: Option<Field<u8>>,
     face_rule: FaceRule,
@@ -54,6 +56,7 @@ impl Workspace {
             scale: Scale::new(&coupling),
             cells,
             open: stencil::open_neighbours(&coupling, wide, solids),
+            hidden: None,
             shares: None,
             face_rule,
             moments: Field::new(wide, [0.0; 4]),
@@ -69,6 +72,10 @@ impl Workspace {
     pub fn fit_stencils_to(&mut self, is_solid: impl Fn(DVec3) -> bool) {
         self.shares = (self.face_rule == FaceRule::Mirror)
             .then(|| stencil::shares(self.open.cells(), &self.coupling.lattice, is_solid));
+    }
+
+    pub fn is_hidden(&self, cell: Cell) -> bool {
+        self.hidden.as_ref().is_some_and(|hidden| hidden[cell])
     }
 
     pub fn locate(&mut self, grains: &Grains) {

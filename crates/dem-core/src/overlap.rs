@@ -5,7 +5,7 @@ use glam::DVec3;
 /// What a particle overlaps.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Overlapped {
-    /// The particle with this id, which is the greater of the pair's.
+    /// The particle with this id.
     Particle(u64),
     /// The surface with this index.
     Surface(usize),
@@ -18,7 +18,7 @@ pub struct DeepOverlap {
     pub depth: f64,
     /// The particle's id.
     pub particle: u64,
-    /// The other side.
+    /// The other side, whose id is the greater.
     pub other: Overlapped,
     /// The particle's centre, which may lie just past a periodic face.
     pub position: DVec3,

@@ -83,6 +83,19 @@ impl Grains {
         (0..self.len()).filter(|&index| self.values(column)[index][0] > 0.0).count()
     }
 
+    /// Wakes every particle, between two steps.
+    pub fn wake(&mut self) {
+        let Some(resting) = self.state.properties.column(&[RESTING]) else { return };
+        let calm = self.column(&CALM);
+        for index in 0..self.len() {
+            self.values_mut(resting)[index][0] = 0.0;
+            self.values_mut(calm)[index][3] = 0.0;
+        }
+        // The lists' dates tell resting springs from old ones only while the roll holds.
+        self.unlist();
+        self.scratch.roll.forget();
+    }
+
     /// Sorts the own particles into awake and still, unless that holds already.
     pub(crate) fn call_roll(&mut self) {
         let Some(rest) = self.physics.rest.filter(|_| !self.scratch.roll.is_called) else { return };

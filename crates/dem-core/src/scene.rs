@@ -133,8 +133,14 @@ impl Stage {
                     let offset = -TOWARD.dot(surface);
                     let shape =
                         SurfaceShape::Plane { normal: -TOWARD, offset, velocity: velocity.into() };
-                    physics.surfaces =
-                        vec![Surface { shape, material, has_friction, lubricated, pivot: None }];
+                    physics.surfaces = vec![Surface {
+                        shape,
+                        material,
+                        has_friction,
+                        lubricated,
+                        pivot: None,
+                        until: f64::INFINITY,
+                    }];
                 }
             }
         }
@@ -150,9 +156,9 @@ impl Stage {
 
     /// Takes one substep. `with_slow` tells whether the slow share of the lubrication is due.
     pub fn advance(&mut self, with_slow: bool) {
-        self.grains.advance_interior(crate::Due { slow_films: with_slow, ends_period: false });
+        self.grains.advance_interior(crate::Due { slow_films: with_slow, ..Default::default() });
         self.grains.receive_ghosts(&[]);
-        self.grains.advance_border(crate::Due { slow_films: with_slow, ends_period: false });
+        self.grains.advance_border(crate::Due { slow_films: with_slow, ..Default::default() });
         assert_eq!(self.grains.runaway(), None);
     }
 

@@ -84,9 +84,10 @@ fn advance(physics: Physics, particles: &[Particle], substeps: u32) -> (Vec<Part
     let mut grains = Grains::new(Arc::new(physics), SpaceBox::EVERYWHERE, &[]);
     grains.insert(particles.iter().copied());
     for substep in 0..substeps {
-        grains.advance_interior(dem_core::Due { slow_films: substep % 4 == 0, ends_period: false });
+        grains
+            .advance_interior(dem_core::Due { slow_films: substep % 4 == 0, ..Default::default() });
         grains.receive_ghosts(&[]);
-        grains.advance_border(dem_core::Due { slow_films: substep % 4 == 0, ends_period: false });
+        grains.advance_border(dem_core::Due { slow_films: substep % 4 == 0, ..Default::default() });
     }
     assert_eq!(grains.runaway(), None);
     let mut after: Vec<Particle> = (0..grains.len()).map(|index| grains.particle(index)).collect();

@@ -2,10 +2,10 @@
 
 use std::path::Path;
 
-use case_file::short;
+use case_file::{Placement, Region, short};
 use solver::{Partition, Problem};
 
-use crate::cost::Cost;
+use crate::cost::{self, Cost};
 use crate::words::{bytes, count, duration, extent, whole};
 use crate::{Error, Options, machine};
 
@@ -14,10 +14,10 @@ const MOST_MEMORY: f64 = 1e15;
 
 /// The text of `dps-mpi check`. Without `ranks` it describes one rank on this machine.
 pub fn check(path: &Path, options: &Options, ranks: Option<usize>) -> Result<String, Error> {
-    let mut loaded = options.load(path, None)?;
+    let mut loaded = options.load(path)?;
     let (notes, mut warnings) =
         (std::mem::take(&mut loaded.notes), std::mem::take(&mut loaded.warnings));
-    let memory = loaded.scales.memory_bytes;
+    let memory = loaded.scales.memory_bytes + loaded.scales.mesh_bytes;
     if memory > MOST_MEMORY {
         let problem = format!(
             "the case needs about {} of memory; use fewer particles or a larger `domain.cell_size`",
@@ -44,12 +44,13 @@ pub fn check(path: &Path, options: &Options, ranks: Option<usize>) -> Result<Str
 
     let sections = [
         ("Size", size(&problem)),
+        ("Extents", extents(&problem)),
         ("Estimates", problem.scales.to_string().lines().map(String::from).collect()),
         ("Time", time(&problem)),
         ("Chosen by the program", notes),
         ("Parcels", parcels(&problem)),
         ("Layout", layout(&problem, &partition, ranks, threads)),
-        ("Cost", cost(&Cost::of(&problem, &partition, ranks, threads))),
+        ("Cost", cost(&problem, &partition, ranks, threads)),
     ];
     let mut text = String::new();
     for (title, lines) in sections.iter().filter(|(_, lines)| !lines.is_empty()) {
@@ -82,6 +83,32 @@ fn size(Problem { case, scales, .. }: &Problem) -> Vec<String> {
     rows
 }
 
+/// Where the solids and the particles of the files lie, beside the domain.
+fn extents(Problem { case, solids, .. }: &Problem) -> Vec<String> {
+    let mut rows = Vec::new();
+    for (spec, solid) in case.solids.iter().zip(solids) {
+        let kind = match (solid.opening(), solid.has_inside()) {
+            (None, _) => "",
+            (Some(_), true) => ", with open sheets",
+            (Some(_), false) => ", an open sheet",
+        };
+        rows.push(row(&spec.name, format!("{}{kind}", case_file::extent(case, solid))));
+    }
+    for (index, group) in case.particles.iter().enumerate() {
+        if let Placement::File(file) = &group.placement
+            && file.count > 0
+        {
+            let [min, max] =
+                [file.bounds.min, file.bounds.max].map(|corner| case.domain.stated(corner));
+            rows.push(row(&format!("particles.{index}.file"), Region { min, max }));
+        }
+    }
+    if !rows.is_empty() {
+        rows.insert(0, row("domain", case.domain.stated_region()));
+    }
+    rows
+}
+
 fn time(Problem { case, .. }: &Problem) -> Vec<String> {
     let time = &case.time;
     let steps = format!("{} of {} s", count(time.steps, "step"), short(time.step));
@@ -98,8 +125,12 @@ fn time(Problem { case, .. }: &Problem) -> Vec<String> {
     rows
 }
 
-fn cost(cost: &Cost) -> Vec<String> {
+fn cost(problem: &Problem, partition: &Partition, ranks: usize, threads: usize) -> Vec<String> {
+    let pace = cost::pace(problem);
+    let cost = Cost::of(problem, partition, [ranks, threads], pace);
     let (work, share) = cost.dominant();
+    let paying = cost::paying_ranks(problem, threads, pace);
+    let verdict = if ranks > paying { ", so these are too many" } else { "" };
     vec![
         row(
             "wall clock",
@@ -109,6 +140,7 @@ fn cost(cost: &Cost) -> Vec<String> {
             ),
         ),
         row("most of it", format!("{work}, {:.0}%", 100.0 * share)),
+        row("more ranks pay", format!("up to about {}{verdict}", whole(paying as u64))),
     ]
 }
 
@@ -155,5 +187,11 @@ fn layout(problem: &Problem, partition: &Partition, ranks: usize, threads: usize
     }
     let memory = bytes(problem.scales.memory_bytes / ranks as f64);
     rows.push(row("memory a rank", format!("{memory} on average, besides MPI's own")));
+    if problem.scales.mesh_bytes > 0.0 {
+        rows.push(row(
+            "memory for meshes",
+            format!("{} more on each node", bytes(problem.scales.mesh_bytes)),
+        ));
+    }
     rows
 }

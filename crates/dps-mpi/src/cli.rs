@@ -200,6 +200,13 @@ impl Converge {
 fn on_every_rank(work: impl FnOnce(&World) -> Result<(), Error>) -> ExitCode {
     launcher::simplify_lone_start();
     let world = World::start();
+    if let Err(error) = launcher::check_ranks(&world) {
+        return if launcher::is_first() {
+            exit_with(Err(error))
+        } else {
+            ExitCode::from(error.exit_status())
+        };
+    }
     start_logging(world.is_root());
     // The other ranks would wait for ever for one that had panicked.
     let report_panic = std::panic::take_hook();

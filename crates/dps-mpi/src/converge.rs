@@ -19,7 +19,7 @@ const MOST_SEEDS: u64 = 4;
 
 /// The text of `dps-mpi converge`, on the root. Every rank of `world` must call it.
 pub fn converge(world: &World, path: &Path, options: &Options) -> Result<String, Error> {
-    let case = agree(world, options.load(path, None))?.case;
+    let case = crate::inputs::load(world, path, options, None)?.case;
     let directory = options.output.clone().unwrap_or_else(|| {
         let mut name = case.output.directory.components().collect::<PathBuf>().into_os_string();
         name.push("-convergence");
@@ -119,7 +119,7 @@ impl Runs<'_> {
         let mut options = self.options.clone();
         options.overrides.extend(self.common.iter().chain(settings).cloned());
         options.output = Some(directory.clone());
-        let case = agree(world, options.load(self.path, None))?.case;
+        let case = crate::inputs::load(world, self.path, &options, None)?.case;
 
         // The root looks for all, since ranks may see a shared directory at different times.
         let stage = world.is_root().then(|| (0.0, stage(&directory, &case).to_owned()));
@@ -140,7 +140,8 @@ impl Runs<'_> {
         let series = agree(world, series.transpose().map_err(unreadable))?;
         let series = world.first_text(series.map(|text| (0.0, text))).unwrap_or_default();
         let length = case.domain.size.into_iter().fold(0.0, f64::max);
-        Ok(Means::of_series(&series, self.span.clone(), length).map_err(unreadable)?)
+        Ok(Means::of_series(&series, self.span.clone(), length, case.domain.origin)
+            .map_err(unreadable)?)
     }
 }
 

@@ -5,10 +5,7 @@ use std::time::{Duration, Instant};
 use case_file::{Group, History, Packing, Placement};
 use grid::CellBox;
 use lbm_core::{Lattice, Setup};
-use solver::{Partition, Problem};
-
-/// The solid fraction of a bed.
-const PACKED: f64 = 0.6;
+use solver::{PACKED, Partition, Problem};
 
 // In updates of one clear cell that lies in the processor's cache, as measured on the examples.
 const PER_UPDATE: f64 = 150.0;
@@ -33,7 +30,7 @@ const LATENCY: f64 = 1e-5;
 pub(crate) struct Cost(pub [(&'static str, f64); 6]);
 
 /// The seconds in which this machine updates one clear cell.
-fn pace(problem: &Problem) -> f64 {
+pub(crate) fn pace(problem: &Problem) -> f64 {
     let setup = Setup::periodic([16; 3], 0.1);
     let cells = CellBox::from_size(setup.cells);
     let mut lattice = Lattice::new(problem.physics.isa, &setup, cells);
@@ -79,8 +76,30 @@ fn per_particle(problem: &Problem, fraction: f64) -> f64 {
             + PER_SOLID * case.solids.len().min(4) as f64)
 }
 
+/// The power of two beyond which twice the ranks no longer save a quarter of the time.
+pub(crate) fn paying_ranks(problem: &Problem, threads: usize, pace: f64) -> usize {
+    let seconds = |ranks: usize| {
+        Some(
+            Cost::of(problem, &problem.partition(ranks, threads).ok()?, [ranks, threads], pace)
+                .seconds(),
+        )
+    };
+    let (mut ranks, mut now) = (1, seconds(1));
+    while let Some(next) =
+        seconds(2 * ranks).filter(|&next| ranks < 1 << 16 && Some(next / 0.75) < now)
+    {
+        (ranks, now) = (2 * ranks, Some(next));
+    }
+    ranks
+}
+
 impl Cost {
-    pub fn of(problem: &Problem, partition: &Partition, ranks: usize, threads: usize) -> Self {
+    pub fn of(
+        problem: &Problem,
+        partition: &Partition,
+        [ranks, threads]: [usize; 2],
+        pace: f64,
+    ) -> Self {
         let (case, time) = (&problem.case, &problem.case.time);
         let (steps, (particles, fraction)) = (time.steps as f64, crowd(problem));
         let cells =
@@ -116,7 +135,7 @@ impl Cost {
             [cell_size, 3.0 * cell_size, case.largest_diameter()].map(swelling);
         let workers = (ranks * threads).min(blocks) as f64;
         let fluid_workers = (ranks * threads) as f64;
-        let pace = pace(problem);
+
         Self([
             (
                 "the lattice",

@@ -23,6 +23,7 @@ mod check;
 mod converge;
 mod cost;
 mod error;
+mod inputs;
 mod interrupt;
 mod machine;
 mod options;

@@ -1,8 +1,9 @@
 //! What a run is told besides its case file.
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use case_file::{LoadOptions, Loaded, ParticleFiles, ParticleRecord};
+use case_file::{LoadOptions, Loaded, MeshReader, ParticleFile, ParticleFiles, ParticleRecord};
 use coupling::{Drag, Lift};
 use output::checkpoint::Stored;
 use solver::CustomClosures;
@@ -30,15 +31,24 @@ pub struct Options {
 }
 
 impl Options {
-    /// Reads the case. A run that is `resumed` keeps its chosen values, and needs no particle file.
-    pub(crate) fn load(&self, path: &Path, resumed: Option<&Stored>) -> Result<Loaded, Error> {
+    /// Reads the case on one rank.
+    pub(crate) fn load(&self, path: &Path) -> Result<Loaded, Error> {
+        self.load_with(path, None, None, &geometry::Solid::from_file)
+    }
+
+    /// A run that is `resumed` keeps its chosen values. The particle files that are `known` are not opened.
+    pub(crate) fn load_with(
+        &self,
+        path: &Path,
+        resumed: Option<&Stored>,
+        known: Option<&BTreeMap<usize, ParticleFile>>,
+        meshes: MeshReader,
+    ) -> Result<Loaded, Error> {
         let mut options = LoadOptions::default();
         options.snapshot_reader = Some(&read_snapshot);
         options.resumed = resumed.map(|stored| stored.case.as_str());
-        if let Some(inputs) = resumed.and_then(|stored| stored.inputs.as_ref()) {
-            options.particle_files = ParticleFiles::Known(&inputs.particle_files);
-        }
-        let mut loaded = case_file::load_with(path, &self.overrides, &options)?;
+        options.particle_files = known.map_or(ParticleFiles::Read, ParticleFiles::Known);
+        let mut loaded = case_file::load_with_meshes(path, &self.overrides, &options, meshes)?;
         if let Some(directory) = &self.output {
             loaded.case.output.directory.clone_from(directory);
         }
@@ -56,20 +66,11 @@ impl Options {
     }
 }
 
-/// Streams the particles of a file of any kind.
-pub(crate) fn read_particles(
+/// Streams the particles of one of our snapshots.
+pub(crate) fn read_snapshot(
     path: &Path,
     each: &mut dyn FnMut(ParticleRecord),
 ) -> Result<(), String> {
-    if case_file::is_snapshot(path) {
-        read_snapshot(path, each)
-    } else {
-        case_file::read_particles(path, each).map_err(|error| error.to_string())
-    }
-}
-
-/// Streams the particles of one of our snapshots.
-fn read_snapshot(path: &Path, each: &mut dyn FnMut(ParticleRecord)) -> Result<(), String> {
     for particle in SnapshotParticles::open(path).map_err(|error| error.to_string())? {
         let particle = particle.map_err(|error| error.to_string())?;
         let mut record = ParticleRecord::at(particle.position);

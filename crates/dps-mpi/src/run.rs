@@ -13,10 +13,10 @@ use storage::OutputDirectory;
 use crate::error::agree;
 use crate::interrupt::Interrupts;
 use crate::machine::Machine;
-use crate::options::read_particles;
+use crate::options::read_snapshot;
 use crate::progress::{self, Herald, Progress};
 use crate::summary::summarize;
-use crate::{Error, Options, Status, Summary};
+use crate::{Error, Options, Status, Summary, inputs};
 
 /// Runs the case in the file `case` to its end, or until it is asked to pause. Every rank of
 /// `world` must call it, and all get the same error. It logs through the `log` crate on every
@@ -45,7 +45,7 @@ pub fn run(world: &World, case: &Path, options: &Options) -> Result<Summary, Err
                 last_row = output.write_row(world, &mut simulation)?;
             }
             if snapshot_is_due {
-                output.write_snapshot(world, &simulation, false)?;
+                output.write_snapshot(world, &mut simulation, false)?;
             }
             if is_last || verdict.pause || verdict.checkpoint {
                 checkpoint::write(world, &mut simulation, &mut output)?;
@@ -71,8 +71,9 @@ pub fn run(world: &World, case: &Path, options: &Options) -> Result<Summary, Err
     };
 
     if status != Status::Paused {
-        output.write_snapshot(world, &simulation, true)?;
+        output.write_snapshot(world, &mut simulation, true)?;
     }
+    output.write_means(world, &simulation)?;
     let warnings = output.warnings(world, &mut simulation);
     simulation.lap(Work::Output);
     let summary = summarize(world, &simulation, status, warnings, began.elapsed());
@@ -92,11 +93,12 @@ fn prepare(
     herald: &Herald,
 ) -> Result<(Simulation, Output), Error> {
     let machine = Machine::of(world);
-    let threads = machine.start_threads(options.threads);
+    // Ranks may have unequal numbers of cores, but must all cut the same blocks.
+    let threads = world.broadcast(&[machine.start_threads(options.threads)])[0];
     let plan = |loaded: Loaded| {
         loaded.notes.iter().for_each(|note| log::info!("{note}"));
         herald.tell(loaded.warnings.clone());
-        let planned = machine.check_memory(loaded.scales.memory_bytes).and_then(|()| {
+        let planned = machine.check_memory(&loaded.scales).and_then(|()| {
             let problem = Problem::new(loaded, options.closures())?;
             Ok((problem.partition(world.ranks(), threads)?, problem))
         });
@@ -109,26 +111,29 @@ fn prepare(
         let directory = agree(world, options.output_directory(path))?;
         let directory = OutputDirectory::resume(world.communicator(), &directory)?;
         let stored = Stored::open(world, directory.path())?;
-        let (problem, partition) = plan(agree(world, options.load(path, Some(&stored)))?)?;
+        let (problem, partition) = plan(inputs::load(world, path, options, Some(&stored))?)?;
         let inputs = Inputs::of(world, &problem)?;
+        let is_latest = stored.is_latest();
         let (simulation, ledger) = stored.restore(world, problem, partition, &inputs)?;
         log::info!("going on from step {}, t = {:.4} s", simulation.step, simulation.time());
-        let output = Output::resume(world, directory, simulation.step, ledger, inputs)?;
+        let mut output = Output::resume(world, directory, simulation.step, ledger, inputs)?;
+        output.has_whole_checkpoint = is_latest;
         return Ok((simulation, output));
     }
 
-    let (problem, partition) = plan(agree(world, options.load(path, None))?)?;
+    let (problem, partition) = plan(inputs::load(world, path, options, None)?)?;
     let directory = problem.case.output.directory.clone();
     let inputs = Inputs::of(world, &problem)?;
     // Before the packing, which may take long; the results that are there stay until it is done,
     // because the particles may come from them.
-    agree(world, check_writable(&directory))?;
+    agree(world, if world.is_root() { check_writable(&directory) } else { Ok(()) })?;
+    let directory = OutputDirectory::claim(world.communicator(), &directory)?;
     let task = progress::first_task(&problem);
     let simulation = progress::while_busy(task, |overseer| {
-        Simulation::start(world, problem, partition, &read_particles, overseer)
+        Simulation::start(world, problem, partition, &read_snapshot, overseer)
     })
     .map_err(|error| Error::from(error).in_file(path))?;
-    let directory = OutputDirectory::prepare(world.communicator(), &directory)?;
+    let directory = directory.cleared(world.communicator())?;
     if let Some(aside) = directory.moved_aside() {
         log::warn!(
             "earlier results have been moved to {}; --resume would have continued them",

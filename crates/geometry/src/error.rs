@@ -18,7 +18,7 @@ pub enum Error {
         /// What it has to be.
         requirement: &'static str,
     },
-    /// An STL file does not describe a closed surface.
+    /// A file of triangles does not describe a surface.
     #[error("{}: {fault}", path.display())]
     Stl {
         /// The file.
@@ -26,7 +26,7 @@ pub enum Error {
         /// What is wrong with it.
         fault: MeshFault,
     },
-    /// Triangles given in memory do not describe a closed surface.
+    /// Triangles given in memory do not describe a surface.
     #[error(transparent)]
     Mesh(#[from] MeshFault),
 }
@@ -38,7 +38,9 @@ pub enum Error {
 pub enum MeshFault {
     #[error("cannot be read ({0}); check the path and its permissions")]
     Unreadable(#[from] std::io::Error),
-    #[error("is not an STL file; export the shape as ASCII or binary STL, uncompressed")]
+    #[error(
+        "is not an STL file; export the shape as ASCII or binary STL, or as a file that ends in .obj, uncompressed"
+    )]
     NotStl,
     #[error("is empty: it holds no triangle with an area; export the shape again")]
     Empty,
@@ -63,11 +65,6 @@ pub enum MeshFault {
     #[error("is too large: the limit is {limit} triangles; export it with a coarser tolerance")]
     TooLarge { limit: usize },
     #[error(
-        "the surface has a hole: {open_edges} open edges, one of them at {near:.6} before `scale` \
-         and `translate`; close it in a mesh editor (a vessel needs its lids, or a wall thickness)"
-    )]
-    Hole { open_edges: usize, near: DVec3 },
-    #[error(
         "the surface has no inside and outside: it passes through itself near {near:.6}; unite \
          its bodies in a mesh editor and export it again"
     )]
@@ -78,14 +75,13 @@ pub enum MeshFault {
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 #[error(
-    "the shape {}: it spans {:.6} to {:.6} m, and the domain [0, 0, 0] to {domain_size} m; {}",
+    "the shape {}: it spans {:.6} to {:.6} m, and the domain {origin} to {:.6} m; {}",
     if *.swallows { "swallows the whole domain and leaves no room for fluid" } else { "misses the domain" },
-    .bounds.min,
-    .bounds.max,
+    .bounds.min + .origin, .bounds.max + .origin, .origin + .domain_size,
     if *.millimetres_fit {
         "it would fit if it were in millimetres: give lengths in metres, for an STL file with `scale = 0.001`"
     } else {
-        "check its position, its units and `fluid_inside`"
+        "check its position, its units, `domain.origin` and `fluid_inside`"
     }
 )]
 pub struct Misplaced {
@@ -97,4 +93,6 @@ pub struct Misplaced {
     pub bounds: Bounds,
     /// The far corner of the domain.
     pub domain_size: DVec3,
+    /// What the message adds to every position.
+    pub origin: DVec3,
 }

@@ -1,6 +1,6 @@
 //! Solids, and the questions that a fluid and its particles ask of them.
 //!
-//! A [`Solid`] is a box, a sphere, a cylinder, a cone or a closed triangle mesh, used as an
+//! A [`Solid`] is a box, a sphere, a cylinder, a cone or a triangle mesh, used as an
 //! obstacle or as a vessel. Every answer is a pure function of its arguments, so all ranks agree
 //! to the bit.
 //!
@@ -22,6 +22,8 @@
 mod error;
 mod mesh;
 pub mod meshes;
+mod motion;
+mod obj;
 mod placement;
 mod primitive;
 mod solid;
@@ -29,6 +31,7 @@ mod stl;
 mod surface;
 
 pub use error::{Error, MeshFault, Misplaced};
-pub use mesh::Hint;
+pub use mesh::{Hint, Opening, Transform};
+pub use motion::{Course, Motion};
 pub use solid::Solid;
 pub use surface::{Bounds, Nearest, Touch};

@@ -1,6 +1,6 @@
 //! Catches a solid in the wrong place or the wrong units.
 
-use glam::{BVec3, DVec3};
+use glam::DVec3;
 
 use crate::{Bounds, Misplaced, Solid};
 
@@ -22,7 +22,7 @@ impl Solid {
         let swallows = self.contains(domain.centre());
         let is_cut = self.meets(core, HALVINGS, &|cell| {
             cell.holds(bounds.centre())
-                || corners(cell).any(|corner| self.contains(corner) != swallows)
+                || cell.corners().any(|corner| self.contains(corner) != swallows)
         });
         // A thin wall or channel can pass between all the points tried.
         let is_thinly_cut =
@@ -31,7 +31,7 @@ impl Solid {
         if is_cut || is_thinly_cut() || abuts() {
             return Ok(());
         }
-        Err(Misplaced { swallows, millimetres_fit, bounds, domain_size })
+        Err(Misplaced { swallows, millimetres_fit, bounds, domain_size, origin: DVec3::ZERO })
     }
 
     /// Whether one of the smallest boxes in `region` is near the surface and passes `test`.
@@ -42,13 +42,8 @@ impl Solid {
         if halvings == 0 {
             return test(region);
         }
-        corners(region)
+        region
+            .corners()
             .any(|corner| self.meets(Bounds::of([corner, region.centre()]), halvings - 1, test))
     }
-}
-
-fn corners(region: Bounds) -> impl Iterator<Item = DVec3> {
-    (0..8).map(move |k| {
-        DVec3::select(BVec3::new(k & 1 != 0, k & 2 != 0, k & 4 != 0), region.max, region.min)
-    })
 }

@@ -2,6 +2,7 @@
 
 use glam::{DVec2, DVec3, dvec2};
 
+use crate::meshes::{self, Triangle};
 use crate::surface::{Bounds, Side, Touch};
 
 #[derive(Debug, Clone)]
@@ -51,6 +52,34 @@ impl Primitive {
                 distance: point.distance(*centre) - radius,
             },
             Self::Frustum(frustum) => frustum.nearest(point),
+        }
+    }
+
+    /// The outward normal of the face that is most nearly square to the normal of a touch.
+    pub fn face_toward(&self, normal: DVec3) -> DVec3 {
+        match self {
+            Self::Cuboid(_) => {
+                let axis = normal.abs().max_position();
+                DVec3::AXES[axis] * normal[axis].signum()
+            }
+            Self::Sphere { .. } => normal,
+            Self::Frustum(frustum) => {
+                let faces =
+                    frustum.walls().map(|wall| frustum.touch(normal, wall.normal, 0.0).normal);
+                faces.max_by(|a, b| a.dot(normal).total_cmp(&b.dot(normal))).unwrap_or(normal)
+            }
+        }
+    }
+
+    /// Triangles that are close to the shape, to draw it with.
+    pub fn triangles(&self) -> Vec<Triangle> {
+        const FACETS: usize = 64;
+        match self {
+            Self::Cuboid(bounds) => meshes::cuboid(bounds.min, bounds.max, [1; 3]),
+            Self::Sphere { centre, radius } => meshes::sphere(*centre, *radius, FACETS / 2),
+            &Self::Frustum(Frustum { start, axis, length, radii, .. }) => {
+                meshes::cone(start, start + length * axis, radii, FACETS, 1)
+            }
         }
     }
 

@@ -7,7 +7,7 @@ use std::path::Path;
 use glam::DVec3;
 
 use crate::MeshFault;
-use crate::mesh::{MAX_TRIANGLES, Mesh, Soup};
+use crate::mesh::{MAX_TRIANGLES, Parts, Soup, Transform};
 
 const HEADER_BYTES: u64 = 84;
 const RECORD_BYTES: u64 = 50;
@@ -17,7 +17,8 @@ const LONGEST_WORD: usize = 1024;
 /// So many words without a facet are not a name or a comment.
 const LONGEST_PREAMBLE: usize = 10_000;
 
-pub(crate) fn read(path: &Path, scale: f64, translate: DVec3) -> Result<Mesh, MeshFault> {
+/// A file whose name ends in `.obj` is handed on to that reader.
+pub(crate) fn read(path: &Path, transform: Transform) -> Result<Parts, MeshFault> {
     // Asked before opening, which would block on a pipe.
     let metadata = std::fs::metadata(path)?;
     let length = metadata.len();
@@ -29,6 +30,9 @@ pub(crate) fn read(path: &Path, scale: f64, translate: DVec3) -> Result<Mesh, Me
         return Err(MeshFault::TooLarge { limit: MAX_TRIANGLES });
     }
     let mut file = BufReader::with_capacity(1 << 16, File::open(path)?);
+    if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("obj")) {
+        return Parts::new(crate::obj::read(file)?, transform);
+    }
     let mut head = Vec::new();
     file.by_ref().take(HEADER_BYTES + RECORD_BYTES).read_to_end(&mut head)?;
     file.rewind()?;
@@ -40,18 +44,18 @@ pub(crate) fn read(path: &Path, scale: f64, translate: DVec3) -> Result<Mesh, Me
         head.get(80..).and_then(<[u8]>::first_chunk).map(|&n| u64::from(u32::from_le_bytes(n)));
     match count {
         Some(count) if !is_text || length == HEADER_BYTES + count * RECORD_BYTES => {
-            Mesh::new(read_binary(file, count, length)?, scale, translate)
+            Parts::new(read_binary(file, count, length)?, transform)
         }
         None if !is_text => Err(MeshFault::TruncatedHeader),
         _ => {
             let mut words = Words { bytes: file.bytes(), word: Vec::new(), line: 1, next_line: 1 };
             let Facets { soup, is_ended } = words.read_facets()?;
-            Mesh::new(soup, scale, translate).map_err(|fault| match fault {
-                MeshFault::Hole { .. } if !is_ended => {
-                    MeshFault::TruncatedText { line: words.line }
-                }
-                fault => fault,
-            })
+            let parts = Parts::new(soup, transform)?;
+            // Only a closed surface shows by itself that nothing is missing.
+            if !is_ended && parts.opening.is_some() {
+                return Err(MeshFault::TruncatedText { line: words.line });
+            }
+            Ok(parts)
         }
     }
 }

@@ -1,9 +1,9 @@
 //! The terms in which every kind of shape answers.
 
-use glam::DVec3;
+use glam::{BVec3, DVec3};
 
 /// cos 20°. Minima whose normals are closer than this are facets of one curved wall.
-const SAME_SURFACE_COSINE: f64 = 0.939_692_620_785_908_4;
+pub(crate) const SAME_SURFACE_COSINE: f64 = 0.939_692_620_785_908_4;
 
 /// A box along the axes.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -17,7 +17,8 @@ pub struct Bounds {
 impl Bounds {
     pub(crate) const EMPTY: Self = Self { min: DVec3::INFINITY, max: DVec3::NEG_INFINITY };
 
-    pub(crate) fn of(points: impl IntoIterator<Item = DVec3>) -> Self {
+    /// The least box that holds the points.
+    pub fn of(points: impl IntoIterator<Item = DVec3>) -> Self {
         points.into_iter().fold(Self::EMPTY, Self::including)
     }
 
@@ -29,17 +30,25 @@ impl Bounds {
         Self { min: self.min - margin, max: self.max + margin }
     }
 
-    pub(crate) fn centre(self) -> DVec3 {
+    /// Its middle.
+    pub fn centre(self) -> DVec3 {
         0.5 * (self.min + self.max)
     }
 
-    pub(crate) fn size(self) -> DVec3 {
+    /// Its edges.
+    pub fn size(self) -> DVec3 {
         self.max - self.min
     }
 
     /// The largest coordinate, which sets the size of rounding errors.
     pub(crate) fn magnitude(self) -> f64 {
         self.min.abs().max(self.max.abs()).max_element()
+    }
+
+    pub(crate) fn corners(self) -> impl Iterator<Item = DVec3> {
+        (0..8).map(move |k| {
+            DVec3::select(BVec3::new(k & 1 != 0, k & 2 != 0, k & 4 != 0), self.max, self.min)
+        })
     }
 
     pub(crate) fn holds(self, point: DVec3) -> bool {

@@ -128,7 +128,7 @@ fn nested_shells_alternate_and_other_bodies_unite() {
 #[test]
 fn each_fault_is_named_with_the_file() {
     let (text, bytes) = (ascii(&cube()), binary(&cube()));
-    assert_refused(binary(&cube()[1..]), "hole: 3 open edges, one of them at [-1.000000, ");
+    assert!(!load(binary(&cube()[1..])).unwrap().has_inside());
     assert_refused(&bytes[..1000], "announces 48 triangles and it holds 18");
     for length in 150..500 {
         assert_refused(&text[..length], "truncated");

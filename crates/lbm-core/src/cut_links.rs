@@ -33,7 +33,9 @@ struct BorderCell {
     index: usize,
     links: Range<usize>,
     /// The sums of the links' [`Gain`](crate::solids::Gain).
-    gain: [f64; 3],
+    gain: [f64; 2],
+    /// Those from each face that is an inflow, if any is.
+    inflows: Option<Box<[f64; 6]>>,
     carried_share: f64,
     slip: Option<Box<Slip>>,
 }
@@ -115,12 +117,16 @@ impl CutLinks {
         for &index in candidates {
             let cell = survey.block.cell(index);
             let cuts = survey.cuts(cell);
-            let (first, mut gain) = (all.links.len(), [0.0; 3]);
+            let (first, mut gain, mut inflows) = (all.links.len(), [0.0; 2], [0.0; 6]);
             for q in 1..DIRECTIONS {
                 let Some(cut) = cuts[q] else { continue };
                 all.links.push(Link::new(q, &cut, cuts[opposite(q)].is_some()));
                 all.cuts.push(cut);
-                let terms = [cut.gain.surface, cut.gain.sliding, cut.gain.inflow];
+                let terms = [cut.gain.surface, cut.gain.sliding];
+                cut.gain
+                    .inflows
+                    .iter()
+                    .for_each(|&(face, term)| inflows[usize::from(face)] += term);
                 gain = from_fn(|term| gain[term] + terms[term]);
             }
             let links = first..all.links.len();
@@ -130,6 +136,7 @@ impl CutLinks {
                     index,
                     links,
                     gain,
+                    inflows: (inflows != [0.0; 6]).then(|| Box::new(inflows)),
                     carried_share: 1.0,
                     slip: None,
                 });
@@ -144,6 +151,17 @@ impl CutLinks {
             return 0;
         };
         self.links[self.cells[number].links.clone()].iter().map(|link| 1 << link.direction).sum()
+    }
+
+    /// Those of them that meet a solid at rest: as the first if they bounce, and as the second if they may slip.
+    pub fn still_of_cell(&self, index: usize) -> [u32; 2] {
+        let Ok(number) = self.cells.binary_search_by_key(&index, |cell| cell.index) else {
+            return [0; 2];
+        };
+        let border = &self.cells[number];
+        let still = border.links.clone().filter(|&link| self.cuts[link].velocity == [0.0; 3]);
+        let bits = still.map(|link| 1 << self.links[link].direction).sum();
+        if border.slip.is_some() { [0, bits] } else { [bits, 0] }
     }
 
     /// Lets the fluid slip in a cell, and returns its number if it has cut links.
@@ -184,14 +202,17 @@ impl CutLinks {
     }
 
     /// Returns the populations, once the neighbours' and the faces' have arrived.
-    pub fn apply(&mut self, populations: &mut Populations, inflow_factor: f64) {
+    pub fn apply(&mut self, populations: &mut Populations, inflow_factors: [f64; 6]) {
         if self.cells.is_empty() {
             return;
         }
         let streamed = populations.all_mut();
         for border in &self.cells {
-            let [surface, sliding, inflow] = border.gain;
-            let mut owed = surface + border.carried_share * sliding + inflow_factor * inflow;
+            let [surface, sliding] = border.gain;
+            let mut owed = surface + border.carried_share * sliding;
+            if let Some(inflows) = &border.inflows {
+                owed += (0..6).map(|face| inflow_factors[face] * inflows[face]).sum::<f64>();
+            }
             let links = &mut self.links[border.links.clone()];
             for link in links.iter_mut().filter(|link| link.shares[2] != 0.0) {
                 link.returning += link.shares[2] * streamed[link.direction][border.index];

@@ -13,6 +13,7 @@ use crate::{Face, Medium, Setup};
 struct Term {
     cell: Cell,
     index: usize,
+    face: usize,
     direction: usize,
     amount: f64,
 }
@@ -46,7 +47,13 @@ impl Faces {
                 for cell in targets.cells() {
                     let amount = setup.face_term(side, cell, q);
                     if amount != 0.0 {
-                        terms.push(Term { cell, index: block.index(cell), direction: q, amount });
+                        terms.push(Term {
+                            cell,
+                            index: block.index(cell),
+                            face: side.index(),
+                            direction: q,
+                            amount,
+                        });
                     }
                 }
             }
@@ -70,13 +77,14 @@ impl Faces {
         self.carried_shares.extend(self.sliding.iter().map(share));
     }
 
-    pub fn apply(&self, populations: &mut Populations, inflow_factor: f64) {
+    pub fn apply(&self, populations: &mut Populations, inflow_factors: [f64; 6]) {
         self.targets.write(populations, &self.held);
         for (term, share) in self.sliding.iter().zip(&self.carried_shares) {
             populations.streamed_mut(term.direction)[term.index] += share * term.amount;
         }
         for term in &self.inflow {
-            populations.streamed_mut(term.direction)[term.index] += inflow_factor * term.amount;
+            populations.streamed_mut(term.direction)[term.index] +=
+                inflow_factors[term.face] * term.amount;
         }
     }
 }

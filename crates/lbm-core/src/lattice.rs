@@ -4,6 +4,7 @@ use grid::{Cell, CellBox, Field};
 use lanes::Isa;
 
 use crate::collision::{equilibrium, stream_of};
+use crate::cover::Cover;
 use crate::cut_links::CutLinks;
 use crate::exchange::Neighbours;
 use crate::faces::Faces;
@@ -15,7 +16,10 @@ use crate::solids::{NoSolids, SolidCells, Survey};
 use crate::stencil::{WEIGHTS, density_and_momentum, direction_of};
 use crate::sweep::Sweep;
 use crate::wall_layer::{Site, WallLayer};
-use crate::{DIRECTIONS, Face, Instability, Load, Medium, Setup, Solids};
+use crate::{
+    Covered, DIRECTIONS, Face, InflowFactors, Instability, Load, Medium, Rigid, Setup, Solids,
+    VELOCITIES,
+};
 
 /// The fluid in one block of the domain.
 ///
@@ -34,6 +38,7 @@ pub struct Lattice {
     cut_links: CutLinks,
     outflow: Outflow,
     wall_layer: WallLayer,
+    cover: Cover,
     instability: Option<(Cell, Instability)>,
     /// Since the count of what passes the outflows began.
     counted_updates: u32,
@@ -66,6 +71,7 @@ impl Lattice {
             solid,
             cut_links,
             wall_layer,
+            cover: Cover::default(),
             instability: None,
             counted_updates: 0,
         }
@@ -102,6 +108,52 @@ impl Lattice {
         };
         self.wall_layer = WallLayer::new(&site, &mut self.cut_links);
         self.solid = solid;
+    }
+
+    /// `vans`: names the block's cells that are in a moving solid or [beside it](crate::COVER_RANGE),
+    /// in their order, instead of any earlier ones. Call [`Self::move_solids`] next.
+    pub fn set_cover(&mut self, cells: impl Iterator<Item = Covered>) {
+        let Self { setup, numbering, solid, cut_links, cover, .. } = self;
+        let core = setup.domain().grown(-1);
+        let entry = |covered: Covered| {
+            let index =
+                Some(numbering.index(covered.cell)).filter(|&index| !solid.contains(index))?;
+            let mut bits = cut_links.still_of_cell(index);
+            for q in if core.contains(covered.cell) { 0..0 } else { 1..DIRECTIONS } {
+                let closed = setup
+                    .sides_crossed(covered.cell, VELOCITIES[q])
+                    .filter(|&side| !matches!(setup.face(side), Face::Outflow { .. }));
+                let slips = |side: Side| {
+                    !setup.face(side).bounces_back()
+                        || setup
+                            .wall_model
+                            .is_some_and(|model| model.roughness[side.index()].is_some())
+                };
+                if let Some(slips) =
+                    closed.map(slips).min().filter(|_| cut_links.of_cell(index) >> q & 1 == 0)
+                {
+                    bits[usize::from(slips)] |= 1 << q;
+                }
+            }
+            Some((covered, index, bits))
+        };
+        cover.renew(setup, cells.filter_map(entry));
+    }
+
+    /// Says how each solid moves in the coming update.
+    pub fn move_solids(&mut self, motions: &[Option<Rigid>]) {
+        self.cover.set_motions(motions);
+    }
+
+    /// The velocity to which a moving solid holds one of the block's cells, if one does.
+    pub fn held_velocity(&self, cell: Cell) -> Option<[f64; 3]> {
+        self.cover.held_velocity(self.numbering.index(cell)).map(Into::into)
+    }
+
+    /// This block's share of the momentum that each moving solid has taken since
+    /// [`Self::begin_count`]. Its torque about the domain's origin is that about the solid's pivot.
+    pub fn moving_impulses(&self) -> &[Load] {
+        self.cover.impulses()
     }
 
     /// Puts the wall model's friction on the fluid, once in [`UPDATES_PER_RUB`](crate::UPDATES_PER_RUB)
@@ -152,6 +204,7 @@ impl Lattice {
             .map(|all| Medium { occupied: all.occupied.intersection(numbering.cells), ..all })
             .filter(|medium| !medium.occupied.is_empty());
 
+        self.cover.apply(&mut self.populations, setup, medium);
         self.wall_layer.aim(&self.populations, &mut self.cut_links);
         self.outflow.listen(&self.populations);
         let sweep = Sweep { isa, setup, numbering, solid, medium };
@@ -182,12 +235,13 @@ impl Lattice {
         neighbour.arriving.write(&mut self.populations, message);
     }
 
-    /// Ends the step at the domain's faces and at solids. Every inflow's velocity is multiplied by
-    /// `inflow_factor`.
-    pub fn apply_boundaries(&mut self, inflow_factor: f64) {
-        self.faces.apply(&mut self.populations, inflow_factor);
+    /// Ends the step at the domain's faces and at solids. Each inflow's velocity is multiplied by its
+    /// factor.
+    pub fn apply_boundaries(&mut self, inflow_factors: impl Into<InflowFactors>) {
+        let InflowFactors(factors) = inflow_factors.into();
+        self.faces.apply(&mut self.populations, factors);
         self.wall_layer.slip_along_faces(&mut self.populations);
-        self.cut_links.apply(&mut self.populations, inflow_factor);
+        self.cut_links.apply(&mut self.populations, factors);
         self.outflow.apply(&mut self.populations);
     }
 
@@ -235,9 +289,10 @@ impl Lattice {
         side.entering().map(|q| self.setup.face_term(side, cell, q)).sum()
     }
 
-    /// Begins anew to count what passes the outflows.
+    /// Begins anew to count what passes the outflows, and what the moving solids take.
     pub fn begin_count(&mut self) {
         self.outflow.begin_count();
+        self.cover.begin_count();
         self.counted_updates = 0;
     }
 
@@ -274,6 +329,7 @@ impl Lattice {
         let Self { populations, numbering, solid, .. } = self;
         let region = region.intersection(numbering.cells).intersection(into.cells());
         self.isa.run(MomentsKernel { populations, numbering, solid, region, into });
+        self.cover.correct(into, region, numbering);
     }
 
     /// f − w of one of the block's cells, in the order of [`VELOCITIES`](crate::VELOCITIES), or

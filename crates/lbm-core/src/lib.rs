@@ -25,6 +25,7 @@
 
 mod chunk;
 mod collision;
+mod cover;
 mod cut_links;
 mod exchange;
 mod faces;
@@ -45,12 +46,13 @@ mod viscosity;
 mod wall_law;
 mod wall_layer;
 
+pub use cover::{COVER_RANGE, Covered, Rigid, THICK, swelling};
 pub use instability::Instability;
 pub use lattice::Lattice;
 pub use load::Load;
 pub use medium::{MIN_FLUID_FRACTION, MIN_SOLID_FRACTION, Medium};
 pub use reservoir::Reservoir;
-pub use setup::{Equations, Face, InflowProfile, Setup};
+pub use setup::{Equations, Face, InflowFactors, InflowProfile, Setup};
 pub use solids::{Crossing, Solids};
 pub use stencil::{DIRECTIONS, VELOCITIES, WEIGHTS};
 pub use viscosity::EffectiveViscosity;

@@ -7,6 +7,7 @@ use bytemuck::{Pod, Zeroable};
 
 /// Fixed-point steps in one lattice unit.
 const SCALE: f64 = (1u128 << 64) as f64;
+const HALF_SCALE: f64 = (1u64 << 32) as f64;
 
 /// A force and a torque in fixed point, so that their sum over blocks does not depend on its
 /// order. It is plain bytes, to be sent between ranks.
@@ -20,7 +21,12 @@ pub struct Load {
 
 impl Load {
     pub(crate) fn at(point: [f64; 3], force: [f64; 3]) -> Self {
-        let fixed = |value: f64| (value * SCALE) as i128;
+        // Two conversions to 64 bits take a fraction of the time of one to 128.
+        let fixed = |value: f64| {
+            let high = (value * HALF_SCALE) as i64;
+            (i128::from(high) << 32)
+                + i128::from(((value * HALF_SCALE - high as f64) * HALF_SCALE) as i64)
+        };
         Self { force: force.map(fixed), torque: cross(point, force).map(fixed) }
     }
 

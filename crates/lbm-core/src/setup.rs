@@ -22,6 +22,16 @@ pub enum Equations {
 /// The superficial velocity at a place on a face, given in cell sizes from the domain's origin.
 pub type InflowProfile = Arc<dyn Fn([f64; 3]) -> [f64; 3] + Send + Sync>;
 
+/// What multiplies the velocity of each face that is an inflow. One number stands for all.
+#[derive(Clone, Copy, Debug)]
+pub struct InflowFactors(pub [f64; 6]);
+
+impl From<f64> for InflowFactors {
+    fn from(factor: f64) -> Self {
+        Self([factor; 6])
+    }
+}
+
 /// A face of the domain. It lies half a cell beyond the last cell centres.
 #[derive(Clone)]
 pub enum Face {

@@ -126,8 +126,9 @@ pub(crate) struct Gain {
     pub surface: f64,
     /// From a sliding face that the link would have met, before the factor of the share that it carries.
     pub sliding: f64,
-    /// From an inflow that the link would have met, before the inflow factor.
-    pub inflow: f64,
+    /// From each inflow that the link would have met, before its factor, with its face. A link
+    /// leaves through two faces at most.
+    pub inflows: [(u8, f64); 2],
 }
 
 impl Cut {
@@ -217,11 +218,12 @@ impl<S: Solids> Survey<'_, S> {
         let link = VELOCITIES[q];
         let mut along = link;
         let mut gain = Gain::default();
-        for side in self.setup.sides_crossed(cell, link) {
+        for (number, side) in self.setup.sides_crossed(cell, link).enumerate() {
             along[side.axis] = 0;
             if self.before_face(cell, side.normal()).is_none() {
                 let is_wall = matches!(self.setup.face(side), Face::Wall { .. });
-                let term = if is_wall { &mut gain.sliding } else { &mut gain.inflow };
+                gain.inflows[number].0 = side.index() as u8;
+                let term = if is_wall { &mut gain.sliding } else { &mut gain.inflows[number].1 };
                 *term += self.setup.face_term(side, cell, opposite(q));
             }
         }

@@ -75,6 +75,8 @@ pub(crate) struct WallLayer {
     /// The places of those that slip freely.
     free: Vec<usize>,
     laws: Vec<WallLaw>,
+    /// The fastest flow that is expected.
+    top_speed: f64,
 }
 
 /// What a layer is built from.
@@ -161,6 +163,7 @@ impl WallLayer {
     pub fn new(site: &Site<impl Solids>, cuts: &mut CutLinks) -> Self {
         let (mut layer, mut known) = (Self::default(), BTreeMap::new());
         let model = site.setup.wall_model;
+        layer.top_speed = model.map_or(0.0, |model| model.speed);
         let depth = model.map_or(0, |model| model.depth).max(2);
         let mut add = |cell: Cell, wall: NearWall, links: Option<Links>| {
             let sampled = site.sampled(cell, &wall);
@@ -246,13 +249,23 @@ impl WallLayer {
                 .filter(|medium| medium.occupied.contains(cell))
                 .map_or(0.0, |medium| medium.field[cell][3]);
             let bare = ((COVERED[1] - solid) * (1.0 / (COVERED[1] - COVERED[0]))).clamp(0.0, 1.0);
-            let mut share = 0.0_f64;
+            let (mut share, mut runaway) = (0.0_f64, DVec3::ZERO);
             for patch in &mut *patches {
                 let Some(law) = patch.law else { continue };
                 let relative =
                     DVec3::from_slice(&moments[patch.sampled]) - DVec3::from(patch.wall.velocity);
                 let velocity = relative.reject_from_normalized(patch.wall.normal.into());
                 let friction = self.laws[law].at(velocity.length());
+                if let Some(Links::Cut(_)) = patch.links {
+                    // In the corner of a step, under a jet, a cell that slips could run away by itself.
+                    let own = DVec3::from_slice(&moments[cell]) - DVec3::from(patch.wall.velocity);
+                    let most = if patch.sampled == cell {
+                        self.top_speed
+                    } else {
+                        relative.length() + 0.25 * self.top_speed
+                    };
+                    runaway = own - own.clamp_length_max(most);
+                }
                 patch.drag = velocity
                     * (bare * patch.weight * friction.per_speed).min(0.5 / UPDATES_PER_RUB as f64);
                 for (a, half) in
@@ -262,6 +275,10 @@ impl WallLayer {
                     streamed[along(a) + 1][index] += half;
                 }
                 share = share.max(bare * friction.share);
+            }
+            for (a, half) in (0.5 * runaway).to_array().into_iter().enumerate() {
+                streamed[along(a)][index] -= half;
+                streamed[along(a) + 1][index] += half;
             }
             // This leaves the wall just the other share of bounce-back's friction.
             let slip = share / (share + 6.0 * viscosity * (1.0 - share));

@@ -8,7 +8,7 @@ use std::path::Path;
 use grid::CellBox;
 use parallel::World;
 use serde::{Deserialize, Serialize};
-use solver::{Part, Partition, Problem, Rows, Simulation};
+use solver::{Part, Partition, Problem, Simulation};
 use storage::{Array, Checkpoint, CheckpointWriter, Error, agree};
 
 pub use self::inputs::Inputs;
@@ -44,7 +44,7 @@ pub fn write(world: &World, simulation: &mut Simulation, output: &mut Output) ->
     writer.text(INPUTS, &to_json(&output.inputs));
     writer.text(LEDGER, &ledger);
     for part in &parts {
-        if part.rows == Rows::Cells {
+        if part.rows.are_cells() {
             writer.field(arrays_of(part)[0], move |block, values| {
                 blocks[block]
                     .visit(part, problem, partition, |_, row| values.extend_from_slice(row));
@@ -55,7 +55,9 @@ pub fn write(world: &World, simulation: &mut Simulation, output: &mut Output) ->
             });
         }
     }
-    writer.write(world.communicator(), output.path())
+    writer.trust_latest(output.has_whole_checkpoint).write(world.communicator(), output.path())?;
+    output.has_whole_checkpoint = true;
+    Ok(())
 }
 
 fn arrays_of(part: &Part) -> Vec<Array<'static>> {
@@ -105,6 +107,11 @@ impl<'a> Stored<'a> {
         Ok(stored)
     }
 
+    /// Whether this is `checkpoint.h5`, and not the one before it.
+    pub fn is_latest(&self) -> bool {
+        self.file.fallback().is_none()
+    }
+
     fn json<T: for<'de> Deserialize<'de>>(&self, name: &str) -> Result<T, Error> {
         serde_json::from_str(&self.file.text(name)?).map_err(|cause| self.unreadable(name, cause))
     }
@@ -143,9 +150,15 @@ impl<'a> Stored<'a> {
             )));
         }
 
+        if self.file.version() == 1 && problem.properties.contains(&solver::FED_AT) {
+            log::warn!(
+                "{path} does not say when its particles were fed, so their ages count from time zero"
+            );
+        }
         let boxes = partition.own_cells(world);
-        let mut simulation = Simulation::empty(world, problem, partition, run.body_force.into());
-        (simulation.step, simulation.last_flux) = (run.step, run.last_flux.into());
+        let mut simulation =
+            Simulation::empty(world, problem, partition, run.step, run.body_force.into());
+        simulation.last_flux = run.last_flux.into();
         simulation.supply.first_id = run.first_fed_id;
         let Simulation { problem, blocks, .. } = &mut simulation;
         for part in Part::all(problem) {
@@ -158,7 +171,7 @@ impl<'a> Stored<'a> {
                 restored.map_err(|cause| self.unreadable(part.name, cause)),
             )?;
         }
-        simulation.spread_restored_deposits();
+        simulation.finish_restoring();
         if !self.file.contains("solid_flux") {
             simulation.add_solid_flux();
         }
@@ -176,7 +189,7 @@ impl<'a> Stored<'a> {
             format_1::read(&self.file, part, blocks, take)
         } else if !self.file.contains(part.name) {
             Ok(())
-        } else if part.rows == Rows::Cells {
+        } else if part.rows.are_cells() {
             self.file.field(part.name, part.arrays[0].width, blocks, take)
         } else {
             let rows = self.file.table(part.name, &arrays_of(part), blocks)?;

@@ -3,17 +3,20 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
+use case_file::{FACE_NAMES, Sink};
 use dem_core::Tally;
 use parallel::World;
 use serde::{Deserialize, Serialize};
-use solver::{Simulation, Tracks};
+use solver::{Exit, Simulation, Tracks};
 use storage::{Error, OutputDirectory, SnapshotSeries, Table, agree};
 
 use crate::checkpoint::Inputs;
 use crate::profiles::{Fluctuations, Profiles};
 use crate::row::{Row, push_vector};
 use crate::watch::{Peaks, Watch};
-use crate::{faces, groups, loads, probes, riverbed, series, snapshot};
+use crate::{faces, groups, loads, means, mixing, probes, riverbed, series, snapshot};
+
+const REMOVED: &str = "removed.csv";
 
 /// What the output must remember across a pause. It is part of the checkpoint format.
 #[derive(Default, Serialize, Deserialize)]
@@ -42,13 +45,22 @@ pub struct Output {
     tables: BTreeMap<String, Table>,
     ledger: Ledger,
     pub(crate) inputs: Inputs,
+    /// Whether the directory's `checkpoint.h5` has been verified by this run.
+    pub has_whole_checkpoint: bool,
 }
 
 impl Output {
     /// The output of a new run.
     pub fn new(directory: OutputDirectory, inputs: Inputs) -> Self {
         let snapshots = SnapshotSeries::new(directory.path());
-        Self { directory, snapshots, tables: BTreeMap::new(), ledger: Ledger::default(), inputs }
+        Self {
+            directory,
+            snapshots,
+            tables: BTreeMap::new(),
+            ledger: Ledger::default(),
+            inputs,
+            has_whole_checkpoint: false,
+        }
     }
 
     /// The output of a run that goes on from `step`. What was written after it is dropped.
@@ -56,11 +68,20 @@ impl Output {
         world: &World,
         directory: OutputDirectory,
         step: u64,
-        ledger: Ledger,
+        mut ledger: Ledger,
         inputs: Inputs,
     ) -> Result<Self, Error> {
+        // Release 0.1.0 had no such table, so any that is there was written after its checkpoint.
+        ledger.table_lengths.entry(REMOVED.into()).or_default();
         let snapshots = SnapshotSeries::resume(world.communicator(), directory.path(), step)?;
-        Ok(Self { directory, snapshots, tables: BTreeMap::new(), ledger, inputs })
+        Ok(Self {
+            directory,
+            snapshots,
+            tables: BTreeMap::new(),
+            ledger,
+            inputs,
+            has_whole_checkpoint: false,
+        })
     }
 
     /// Where it is.
@@ -76,7 +97,7 @@ impl Output {
         text: impl FnOnce() -> String,
     ) -> Result<(), Error> {
         let written = if world.is_root() {
-            storage::write_text(&self.path().join(name), &text())
+            self.prepare_folder_of(name).and_then(|path| storage::write_text(&path, &text()))
         } else {
             Ok(())
         };
@@ -119,22 +140,29 @@ impl Output {
             push_vector(&mut row, "driving_force", coupling.body_force);
         }
         groups::extend(&mut row, world, simulation);
+        mixing::extend(&mut row, world, simulation);
         self.ledger.watch.look(world, simulation, Some((&row, &peaks)));
 
         let mut rows = probes::rows(world, simulation);
         rows.push(("series.csv".into(), row.clone()));
         let appended = rows.into_iter().filter(|_| world.is_root()).try_for_each(|(name, row)| {
             let (columns, values): (Vec<String>, Vec<f64>) = row.into_iter().unzip();
-            self.append(&name, &columns, &[values])
+            self.table(&name, &columns)?.append([values])
         });
         agree(world.communicator(), appended)?;
 
         let Ledger { profiles, profile_fluctuations, .. } = &mut self.ledger;
         for (name, text) in profiles.sample(profile_fluctuations, world, simulation) {
-            agree(world.communicator(), self.prepare_folder_of(&name).map(drop))?;
             self.write_text(world, &name, || text)?;
         }
+        simulation.add_to_means();
         Ok(row)
+    }
+
+    /// Writes the time means on the cells, if there are any.
+    pub fn write_means(&self, world: &World, simulation: &Simulation) -> Result<(), Error> {
+        means::of(world, simulation)
+            .map_or(Ok(()), |means| means.write(world.communicator(), self.path()))
     }
 
     /// The warnings that have arisen since the last call.
@@ -160,7 +188,7 @@ impl Output {
                 .fold(0.0, f64::max);
         }
         tally.surface_loads.resize(simulation.problem.physics.surfaces.len(), Default::default());
-        let mut counts = [tally.impacts, std::mem::take(&mut simulation.removed)];
+        let mut counts = [tally.impacts, simulation.leavers.len() as u64];
         world.sum(&mut counts);
         world.sum(&mut tally.surface_loads);
         world.max(std::slice::from_mut(&mut tally.max_overlap));
@@ -173,11 +201,44 @@ impl Output {
         ledger.surface_loads.resize(loads.len(), 0);
         ledger.surface_loads.iter_mut().zip(loads).for_each(|(sum, term)| *sum += term);
 
-        let Some(rows) = simulation.tracks.gather(world) else {
+        self.list_leavers(world, simulation)?;
+        let Some(mut rows) = simulation.tracks.gather(world) else {
             return Ok(());
         };
+        for row in &mut rows {
+            let position = simulation.problem.case.domain.stated([row[2], row[3], row[4]]);
+            row[2..5].copy_from_slice(&position);
+        }
         let appended = if world.is_root() {
-            self.append("tracks.csv", &Tracks::COLUMNS, &rows)
+            self.table("tracks.csv", &Tracks::COLUMNS).and_then(|table| table.append(&rows))
+        } else {
+            Ok(())
+        };
+        agree(world.communicator(), appended)
+    }
+
+    /// Adds the particles that have left to `removed.csv`, by time and id.
+    fn list_leavers(&mut self, world: &World, simulation: &mut Simulation) -> Result<(), Error> {
+        let case = &simulation.problem.case;
+        if !simulation.has_particles() || case.sinks.is_empty() && !case.has_outflow() {
+            return Ok(());
+        }
+        let mut leavers = world.gather(&std::mem::take(&mut simulation.leavers));
+        leavers.sort_by(|a, b| a.time.total_cmp(&b.time).then(a.id.cmp(&b.id)));
+        let name_of = |(index, sink): (usize, &Sink)| {
+            sink.name.clone().unwrap_or_else(|| format!("sink{index}"))
+        };
+        let sinks: Vec<String> = case.sinks.iter().enumerate().map(name_of).collect();
+        let rows = leavers.iter().map(|leaver| {
+            let exit = match leaver.exit() {
+                Exit::Face(face) => FACE_NAMES[face],
+                Exit::Sink(sink) => &sinks[sink],
+            };
+            ([leaver.id as f64, leaver.group.into(), leaver.time, leaver.age], Some(exit))
+        });
+        let appended = if world.is_root() {
+            self.table(REMOVED, &["id", "group", "time", "age", "exit"])
+                .and_then(|table| table.append_named(rows))
         } else {
             Ok(())
         };
@@ -187,6 +248,9 @@ impl Output {
     fn prepare_folder_of(&self, name: &str) -> Result<PathBuf, Error> {
         let path = self.path().join(name);
         let folder = path.parent().unwrap_or(self.path());
+        if folder.is_dir() {
+            return Ok(path);
+        }
         std::fs::create_dir_all(folder).map_err(|cause| Error::Write {
             path: folder.display().to_string(),
             cause: cause.to_string(),
@@ -194,12 +258,7 @@ impl Output {
         Ok(path)
     }
 
-    fn append(
-        &mut self,
-        name: &str,
-        columns: &[impl AsRef<str>],
-        rows: &[impl AsRef<[f64]>],
-    ) -> Result<(), Error> {
+    fn table(&mut self, name: &str, columns: &[impl AsRef<str>]) -> Result<&mut Table, Error> {
         if !self.tables.contains_key(name) {
             let path = self.prepare_folder_of(name)?;
             let table = match self.ledger.table_lengths.get(name) {
@@ -208,17 +267,17 @@ impl Output {
             };
             self.tables.insert(name.to_owned(), table);
         }
-        self.tables.get_mut(name).map_or(Ok(()), |table| table.append(rows))
+        Ok(self.tables.get_mut(name).expect("it has just been opened"))
     }
 
     /// Writes a snapshot of the series, or the final one.
     pub fn write_snapshot(
         &mut self,
         world: &World,
-        simulation: &Simulation,
+        simulation: &mut Simulation,
         is_final: bool,
     ) -> Result<(), Error> {
-        snapshot::with(simulation, |snapshot| match is_final {
+        snapshot::with(world, simulation, |snapshot| match is_final {
             true => self.snapshots.write_final(world.communicator(), snapshot),
             false => self.snapshots.write(world.communicator(), snapshot),
         })?;

@@ -16,13 +16,13 @@ pub(crate) fn extend(row: &mut Row, world: &World, simulation: &Simulation) {
     if faces.is_empty() {
         return;
     }
-    let inflow_factor = problem.inflow_factor((simulation.step as f64 - 0.5).max(0.0));
+    let inflow_factors = problem.inflow_factors((simulation.step as f64 - 0.5).max(0.0));
     let domain = CellBox::from_size(problem.case.cells());
     // The flux, and for the two layers at the face their pressure and their cells.
     let mut sums = vec![[ExactSum::default(); 5]; faces.len()];
     for fluid in simulation.blocks.iter().filter_map(|block| block.fluid.as_ref()) {
         for (&face, sums) in faces.iter().zip(&mut sums) {
-            fluid.lattice().intakes(face, inflow_factor, |intake| sums[0] += intake);
+            fluid.lattice().intakes(face, inflow_factors[face], |intake| sums[0] += intake);
             for depth in 0..2 {
                 fluid.sample(layer(domain, face, depth as i32), true, |_, sample| {
                     if let Some(sample) = sample {

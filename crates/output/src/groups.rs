@@ -74,7 +74,11 @@ pub(crate) fn extend(row: &mut Row, world: &World, simulation: &Simulation) {
         let (prefix, count) = (prefix(case, group), sums.particles.max(1) as f64);
         if are_shown {
             row.push((format!("{prefix}_particles"), sums.particles as f64));
-            push_vector(row, &format!("{prefix}_position"), sums.position.value() / count);
+            push_vector(
+                row,
+                &format!("{prefix}_position"),
+                case.domain.stated(sums.position.value() / count),
+            );
             push_vector(row, &format!("{prefix}_velocity"), sums.velocity.value() / count);
         }
         if bed_height.is_none() || case.particles[group].fixed {

@@ -7,6 +7,8 @@ mod directory;
 mod faces;
 mod groups;
 mod loads;
+mod means;
+mod mixing;
 mod probes;
 mod profiles;
 mod riverbed;

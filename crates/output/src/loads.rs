@@ -26,6 +26,10 @@ pub(crate) fn extend(
             .iter_mut()
             .zip(fluid.lattice().solid_loads())
             .for_each(|(sum, load)| *sum += load);
+        fluid_loads
+            .iter_mut()
+            .zip(fluid.lattice().moving_impulses())
+            .for_each(|(sum, &impulse)| *sum += impulse);
     }
     let fluid_loads = world.fold(&fluid_loads, |sum, load| *sum += load);
 
@@ -40,17 +44,14 @@ pub(crate) fn extend(
         }
         if let Some((coupling, load)) = simulation.coupling.as_ref().zip(fluid_loads.get(index)) {
             let units = &coupling.units;
+            // A moving solid has the sum over the step's updates, and about its pivot already.
+            let (pivot, unit) = match problem.solids[index].motion() {
+                Some(_) => (DVec3::ZERO, units.force() / f64::from(coupling.lattice_steps)),
+                None => (pivot, units.force()),
+            };
             let torque = DVec3::from(load.torque_about((pivot / units.length).into()));
-            push_vector(
-                row,
-                &format!("{name}_fluid_force"),
-                DVec3::from(load.force()) * units.force(),
-            );
-            push_vector(
-                row,
-                &format!("{name}_fluid_torque"),
-                torque * units.force() * units.length,
-            );
+            push_vector(row, &format!("{name}_fluid_force"), DVec3::from(load.force()) * unit);
+            push_vector(row, &format!("{name}_fluid_torque"), torque * unit * units.length);
         }
     }
 }

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::f64::consts::PI;
 use std::fmt::Write;
 
-use case_file::Profile;
+use case_file::{Profile, Solid};
 use glam::DVec3;
 use lanes::ExactSum;
 use parallel::World;
@@ -166,10 +166,11 @@ fn table(
     let cell_volume = simulation
         .coupling
         .as_ref()
-        .filter(|_| !simulation.problem.solids.is_empty())
+        .filter(|_| simulation.problem.case.solids.iter().any(Solid::stops_fluid))
         .map(|c| c.units.volume());
     for (slab, sums) in totals.iter().enumerate() {
-        let position = profile.region.min[axis]
+        let position = simulation.problem.case.domain.origin[axis]
+            + profile.region.min[axis]
             + (slab as f64 + 0.5) / profile.bins as f64 * profile.region.size()[axis];
         let solid_fraction =
             sums[SOLID] / cell_volume.map_or(sums[SLAB], |volume| volume * sums[CELLS]);

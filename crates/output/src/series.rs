@@ -97,7 +97,11 @@ pub(crate) fn row(
         ]
         .map(named),
     );
-    push_vector(&mut row, "particle_position", sums.position.value() / moving);
+    push_vector(
+        &mut row,
+        "particle_position",
+        simulation.problem.case.domain.stated(sums.position.value() / moving),
+    );
     push_vector(&mut row, "particle_velocity", velocity);
     push_vector(
         &mut row,

@@ -1,12 +1,33 @@
 //! This rank's part of a snapshot.
 
+mod fields;
+mod meshes;
+
 use dem_core::Property;
+use parallel::World;
 use solver::{Block, Simulation};
 use storage::{FluidBlock, ParticleProperty, Snapshot};
 
-/// Hands the snapshot to `write`.
-pub(crate) fn with<T>(simulation: &Simulation, write: impl FnOnce(&Snapshot<'_>) -> T) -> T {
-    let case = &simulation.problem.case;
+/// Hands the snapshot to `write`. Collective.
+pub(crate) fn with<T>(
+    world: &World,
+    simulation: &mut Simulation,
+    write: impl FnOnce(&Snapshot<'_>) -> T,
+) -> T {
+    let (time, asked) = (simulation.time(), &simulation.problem.case.output);
+    let mut contacts = vec![Vec::new(); simulation.blocks.len()];
+    if simulation.has_particles()
+        && (asked.contacts || asked.particle_fields.iter().any(fields::needs_contacts))
+    {
+        simulation.swarm.refresh_ghosts(&mut simulation.blocks);
+        simulation.blocks.iter_mut().for_each(Block::particles_changed);
+        contacts = simulation.blocks.iter_mut().map(|block| block.grains.contacts(time)).collect();
+    }
+    let (simulation, case) = (&*simulation, &simulation.problem.case);
+    let mut properties = shown_properties(simulation);
+    properties.extend(
+        case.output.particle_fields.iter().map(|&field| fields::of(field, simulation, &contacts)),
+    );
     let fluid: Vec<FluidBlock> =
         simulation.blocks.iter().filter_map(|block| cells_of(simulation, block)).collect();
     let mut particles =
@@ -15,7 +36,7 @@ pub(crate) fn with<T>(simulation: &Simulation, write: impl FnOnce(&Snapshot<'_>)
         particles.extend((0..grains.len()).map(|index| grains.particle(index)).map(|particle| {
             storage::Particle {
                 id: particle.traits.id,
-                position: particle.position.into(),
+                position: case.domain.stated(particle.position),
                 velocity: particle.velocity.into(),
                 angular_velocity: particle.angular_velocity.into(),
                 diameter: particle.diameter,
@@ -31,7 +52,12 @@ pub(crate) fn with<T>(simulation: &Simulation, write: impl FnOnce(&Snapshot<'_>)
         domain_size: case.domain.size,
         fluid: case.fluid.is_some().then_some(&fluid),
         particles: &particles,
-        properties: &shown_properties(simulation),
+        properties: &properties,
+        origin: case.domain.origin,
+        contacts: case.output.contacts.then(|| meshes::network(simulation, &contacts)).as_ref(),
+        solids: (!case.solids.is_empty())
+            .then(|| meshes::solids(simulation, world.is_root()))
+            .as_ref(),
     })
 }
 
@@ -59,11 +85,11 @@ fn shown_properties(simulation: &Simulation) -> Vec<ParticleProperty> {
     shown.map(gather).chain(parcels).collect()
 }
 
-/// A cell in a solid has no velocity and a solid fraction of zero.
+/// A cell in a solid at rest has no velocity and a solid fraction of zero.
 fn cells_of(simulation: &Simulation, block: &Block) -> Option<FluidBlock> {
     let mut cells = FluidBlock { cells: block.cells, ..FluidBlock::default() };
     let reference_pressure = simulation.problem.reference_pressure();
-    block.fluid.as_ref()?.sample(block.cells, simulation.step > 0, |_, sample| {
+    block.fluid.as_ref()?.sample_all(block.cells, simulation.step > 0, |_, sample| {
         let sample = sample.unwrap_or_default();
         cells.velocity.push(sample.velocity.into());
         cells.pressure.push(sample.pressure + reference_pressure);

@@ -67,7 +67,7 @@ impl Sight<'_> {
     }
 
     fn place(&self, position: DVec3) -> String {
-        let [x, y, z] = position.to_array().map(short);
+        let [x, y, z] = self.simulation.problem.case.domain.stated(position).map(short);
         format!("({x}, {y}, {z}) m")
     }
 }

@@ -1,103 +1,86 @@
-//! Rounds of messages between neighbouring blocks.
-//!
-//! Each link has an outbox and an inbox. Between blocks of one rank the two are swapped; all that
-//! goes to another rank travels as one message, behind a header that spreads news.
+//! Rounds of messages between neighbouring blocks. Each kind of round has its own neighbours.
 
-use std::collections::BTreeMap;
 use std::time::{Duration, Instant};
 
-use mpi::point_to_point::{Destination, Source};
 use mpi::topology::SimpleCommunicator;
-use mpi::traits::{Communicator, Equivalence};
 use rayon::prelude::*;
 
+use crate::network::{Mailbox, Network, News};
 use crate::{Layout, Link, World};
 
 /// What a round carries.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Phase {
-    /// Populations or fields.
+    /// Populations, or another field's nearest layer. No block gets any across a corner alone.
     Cells,
     /// Ghost particles. A migration is announced in this round.
     Ghosts,
     /// Migrating particles. Only ranks that announced it send.
     Migrants,
+    /// The flow in the ghost cells.
+    Flow,
+    /// What particles have put on the cells.
+    Deposits,
 }
 
-/// A block's links, each with its two buffers.
-struct Mailbox {
-    links: Vec<Link>,
-    outboxes: Vec<Vec<f64>>,
-    inboxes: Vec<Vec<f64>>,
+impl Phase {
+    fn network(self) -> usize {
+        match self {
+            Self::Cells => 0,
+            Self::Ghosts | Self::Migrants => 1,
+            Self::Flow => 2,
+            Self::Deposits => 3,
+        }
+    }
 }
 
-/// A local block's index, and the index of one of its links.
-type Port = (usize, usize);
-
-/// A neighbouring rank.
-#[derive(Default)]
-struct Peer {
-    rank: i32,
-    /// In the order in which the peer lists its `arrivals`.
-    departures: Vec<Port>,
-    arrivals: Vec<Port>,
-    sent: Vec<f64>,
-    will_migrate: bool,
+/// How far the rounds reach. Zero leaves a round without neighbours.
+#[derive(Clone, Copy, Debug)]
+pub struct Reach {
+    /// [`Phase::Ghosts`] and [`Phase::Migrants`]: one length, in the cells of each axis.
+    pub particles: [f64; 3],
+    /// [`Phase::Flow`], in cells along each axis.
+    pub flow: i32,
+    /// [`Phase::Deposits`], likewise.
+    pub deposits: i32,
 }
 
 /// One rank's end of the messages between blocks.
 pub struct Exchange {
     communicator: SimpleCommunicator,
-    mailboxes: Vec<Mailbox>,
-    /// Links between two blocks of this rank: from an outbox to an inbox.
-    local: Vec<(Port, Port)>,
-    peers: Vec<Peer>,
-    received: Vec<f64>,
+    networks: [Network; 4],
     will_migrate: bool,
     meeting: f64,
     waited: Duration,
 }
 
 impl Exchange {
-    /// Connects this rank's blocks to all that are within `reach` cells.
-    pub fn new(world: &World, layout: &Layout, reach: [i32; 3]) -> Self {
-        let own = layout.blocks_of(world.rank());
-        let mailboxes: Vec<Mailbox> = (own.clone().map(|block| layout.links(block, reach)))
-            .map(|links| Mailbox {
-                outboxes: vec![Vec::new(); links.len()],
-                inboxes: vec![Vec::new(); links.len()],
-                links,
-            })
-            .collect();
-
-        // Both ends name a message by (sender, receiver, image as the sender sees it).
-        let (mut departures, mut arrivals) = (BTreeMap::new(), BTreeMap::new());
-        for (index, (block, mailbox)) in own.clone().zip(&mailboxes).enumerate() {
-            for (number, link) in mailbox.links.iter().enumerate() {
-                departures.insert((block, link.block, link.image), (index, number));
-                arrivals.insert((link.block, block, link.image.map(|n| -n)), (index, number));
-            }
-        }
-        let mut local = Vec::new();
-        let mut peers: BTreeMap<usize, Peer> = BTreeMap::new();
-        for (name, &port) in &departures {
-            match arrivals.remove(name) {
-                Some(arrival) => local.push((port, arrival)),
-                None => peers.entry(layout.owner(name.1)).or_default().departures.push(port),
-            }
-        }
-        for (name, port) in arrivals {
-            peers.entry(layout.owner(name.0)).or_default().arrivals.push(port);
-        }
+    /// Connects this rank's blocks to all that are within reach.
+    pub fn new(world: &World, layout: &Layout, reach: Reach) -> Self {
+        // The gaps are the cells between two blocks along each axis, and −1 where they overlap on it.
+        let network = |cells: [i32; 3], is_wanted: &dyn Fn([i32; 3]) -> bool| {
+            let links = |block: usize| {
+                let (own, mut links) = (layout.cells_of(block), layout.links(block, cells));
+                let gap = |other: &Link, a: usize| {
+                    (other.cells.min[a] - own.max[a]).max(own.min[a] - other.cells.max[a]).max(-1)
+                };
+                links.retain(|link| is_wanted([0, 1, 2].map(|axis| gap(link, axis))));
+                (block, links)
+            };
+            Network::new(layout.blocks_of(world.rank()).map(links), |block| layout.owner(block))
+        };
+        let is_near = |gaps: [i32; 3]| {
+            (0..3).map(|a| (f64::from(gaps[a].max(0)) / reach.particles[a]).powi(2)).sum::<f64>()
+                < 1.0 + 1e-9
+        };
         Self {
             communicator: SimpleCommunicator::world(),
-            mailboxes,
-            local,
-            peers: peers
-                .into_iter()
-                .map(|(rank, peer)| Peer { rank: rank as i32, ..peer })
-                .collect(),
-            received: Vec::new(),
+            networks: [
+                network([1; 3], &|gaps| gaps.contains(&-1)),
+                network(reach.particles.map(|cells| cells.ceil() as i32), &is_near),
+                network([reach.flow; 3], &|_| true),
+                network([reach.deposits; 3], &|_| true),
+            ],
             will_migrate: false,
             meeting: f64::INFINITY,
             waited: Duration::ZERO,
@@ -105,8 +88,8 @@ impl Exchange {
     }
 
     /// The links of this rank's block at `index`, in the order of its messages.
-    pub fn links(&self, index: usize) -> &[Link] {
-        &self.mailboxes[index].links
+    pub fn links(&self, phase: Phase, index: usize) -> &[Link] {
+        &self.networks[phase.network()].mailboxes[index].links
     }
 
     /// Asks all ranks to meet after `step`, which must be far enough ahead for the request to
@@ -137,7 +120,8 @@ impl Exchange {
 
     /// Whether this rank or a neighbour has, so that a round of migrants is due.
     pub fn migration_is_due(&self) -> bool {
-        self.will_migrate || self.peers.iter().any(|peer| peer.will_migrate)
+        self.will_migrate
+            || self.networks[Phase::Migrants.network()].peers.iter().any(|peer| peer.will_migrate)
     }
 
     /// The time spent on messages to and from other ranks, waiting included, since the last call.
@@ -156,94 +140,37 @@ impl Exchange {
         meanwhile: impl Fn(&mut B) + Sync,
         unpack: impl Fn(&mut B, &[Link], &[Vec<f64>]) + Sync,
     ) {
-        let alone = self.peers.is_empty();
-        with_mailboxes(threaded, blocks, &mut self.mailboxes, |block, mailbox| {
+        let network = &mut self.networks[phase.network()];
+        let alone = network.peers.is_empty();
+        with_mailboxes(threaded, blocks, &mut network.mailboxes, |block, mailbox| {
             mailbox.outboxes.iter_mut().for_each(Vec::clear);
             pack(block, &mailbox.links, &mut mailbox.outboxes);
         });
-        for &((from, outbox), (to, inbox)) in &self.local {
-            let message = std::mem::take(&mut self.mailboxes[from].outboxes[outbox]);
-            self.mailboxes[from].outboxes[outbox] =
-                std::mem::replace(&mut self.mailboxes[to].inboxes[inbox], message);
-        }
+        network.deliver_locally();
         if !alone {
-            self.trade(phase, || for_each_block(threaded, blocks, &meanwhile));
+            let (began, mut worked) = (Instant::now(), Duration::ZERO);
+            let news = News { meeting: self.meeting, will_migrate: self.will_migrate };
+            self.meeting = network.trade(
+                &self.communicator,
+                (phase as i32, phase == Phase::Migrants),
+                news,
+                || {
+                    let began = Instant::now();
+                    for_each_block(threaded, blocks, &meanwhile);
+                    worked = began.elapsed();
+                },
+            );
+            self.waited += began.elapsed() - worked;
         }
         if phase == Phase::Migrants {
             self.will_migrate = false;
         }
-        with_mailboxes(threaded, blocks, &mut self.mailboxes, |block, mailbox| {
+        with_mailboxes(threaded, blocks, &mut network.mailboxes, |block, mailbox| {
             if alone {
                 meanwhile(block);
             }
             unpack(block, &mailbox.links, &mailbox.inboxes);
         });
-    }
-
-    /// Sends one message to each peer, does other work, and receives one from each.
-    fn trade(&mut self, phase: Phase, work: impl FnOnce()) {
-        let began = Instant::now();
-        let Self { communicator, mailboxes, peers, received, meeting, .. } = self;
-        let sends = phase != Phase::Migrants || self.will_migrate;
-        let mut messages = Vec::with_capacity(peers.len());
-        for peer in peers.iter_mut() {
-            let mut message = std::mem::take(&mut peer.sent);
-            message.clear();
-            message.extend([*meeting, f64::from(self.will_migrate)]);
-            for &(block, link) in &peer.departures {
-                let outbox = &mailboxes[block].outboxes[link];
-                message.push(outbox.len() as f64);
-                message.extend_from_slice(outbox);
-            }
-            messages.push(message);
-        }
-
-        let mut worked = Duration::ZERO;
-        mpi::request::scope(|scope| {
-            let requests: Vec<_> = (peers.iter().zip(&messages).filter(|_| sends))
-                .map(|(peer, message)| {
-                    let receiver = communicator.process_at_rank(peer.rank);
-                    receiver.immediate_send_with_tag(scope, &message[..], phase as i32)
-                })
-                .collect();
-            let work_began = Instant::now();
-            work();
-            worked = work_began.elapsed();
-
-            for peer in peers.iter_mut() {
-                if phase == Phase::Migrants && !std::mem::take(&mut peer.will_migrate) {
-                    peer.arrivals
-                        .iter()
-                        .for_each(|&(block, link)| mailboxes[block].inboxes[link].clear());
-                    continue;
-                }
-                let sender = communicator.process_at_rank(peer.rank);
-                let (message, status) = sender.matched_probe_with_tag(phase as i32);
-                let length = status.count(f64::equivalent_datatype()) as usize;
-                if received.len() < length {
-                    received.resize(length, 0.0);
-                }
-                message.matched_receive_into(&mut received[..length]);
-
-                *meeting = meeting.min(received[0]);
-                if phase == Phase::Ghosts {
-                    peer.will_migrate = received[1] != 0.0;
-                }
-                let mut rest = &received[2..length];
-                for &(block, link) in &peer.arrivals {
-                    let (content, after) = rest[1..].split_at(rest[0] as usize);
-                    content.clone_into(&mut mailboxes[block].inboxes[link]);
-                    rest = after;
-                }
-            }
-            for request in requests {
-                request.wait_without_status();
-            }
-        });
-        for (peer, message) in peers.iter_mut().zip(messages) {
-            peer.sent = message;
-        }
-        self.waited += began.elapsed() - worked;
     }
 }
 

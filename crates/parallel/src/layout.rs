@@ -131,7 +131,9 @@ impl Layout {
     /// The most hops between neighbours that news needs to reach every rank.
     pub fn diameter(&self) -> usize {
         let ranks = self.starts.len() - 1;
-        self.counts.into_iter().max().unwrap_or(1).min(ranks) - 1
+        let hops = self.counts.map(|count| count - 1);
+        // The populations go along two axes at a time.
+        hops.into_iter().fold(hops.iter().sum::<usize>().div_ceil(2), usize::max).min(ranks - 1)
     }
 
     /// The first cell of the blocks at `place` along `axis`, which may lie in a periodic image.
@@ -153,18 +155,19 @@ fn unravel(place: u32, [nx, ny, _]: [usize; 3]) -> Cell {
 }
 
 /// Blocks along each axis that give `workers` the least work each, halos included, or `None` if
-/// there are fewer cells than workers. Cuts across the `layered` axis, along which the work is
-/// uneven, are avoided.
+/// there are fewer cells than workers. Along a `layered` axis the work lies in so many cells at one
+/// end, so a cut across it relieves the busiest block only once it goes through those.
 pub fn choose_block_counts(
     cells: [usize; 3],
     workers: usize,
     halo: f64,
-    layered: Option<usize>,
+    layered: Option<(usize, f64)>,
 ) -> Option<[usize; 3]> {
     let cost = |counts: [usize; 3]| {
         let side = |axis: usize| {
-            let length =
-                cells[axis] as f64 / if layered == Some(axis) { 1.0 } else { counts[axis] as f64 };
+            let depth =
+                layered.filter(|layer| layer.0 == axis).map_or(f64::INFINITY, |layer| layer.1);
+            let length = (cells[axis] as f64 / counts[axis] as f64).min(depth);
             // Rows along x are the ones that vectors run along, so a tie goes to keeping them long.
             length.ceil() + halo * (2.02 - 0.01 * axis as f64)
         };
@@ -215,7 +218,11 @@ mod tests {
     #[test]
     fn a_bed_is_cut_into_columns_and_a_cube_into_cubes() {
         assert_eq!(choose_block_counts([64; 3], 8, 2.0, None), Some([2, 2, 2]));
-        assert_eq!(choose_block_counts([64; 3], 16, 2.0, Some(2)), Some([4, 4, 1]));
+        assert_eq!(choose_block_counts([64; 3], 16, 2.0, Some((2, 16.0))), Some([4, 4, 1]));
+        assert_eq!(
+            choose_block_counts([128, 128, 512], 4096, 2.0, Some((2, 512.0))).map(|n| n[2] >= 32),
+            Some(true)
+        );
         assert_eq!(choose_block_counts([2, 2, 1], 5, 2.0, None), None);
     }
 }

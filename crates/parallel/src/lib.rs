@@ -9,8 +9,9 @@ mod curve;
 mod exchange;
 pub mod halo;
 mod layout;
+mod network;
 mod world;
 
-pub use exchange::{Exchange, Phase, for_each_block};
+pub use exchange::{Exchange, Phase, Reach, for_each_block};
 pub use layout::{Layout, Link, choose_block_counts};
 pub use world::World;

@@ -7,6 +7,9 @@ use mpi::environment::Universe;
 use mpi::topology::SimpleCommunicator;
 use mpi::traits::{Communicator, CommunicatorCollectives, Destination, Equivalence, Root, Source};
 
+/// MPI counts in an `i32`.
+const LARGEST_MESSAGE: usize = 1 << 30;
+
 /// The ranks of a run. Without a launcher there is one.
 pub struct World {
     communicator: SimpleCommunicator,
@@ -44,7 +47,26 @@ impl World {
 
     /// The number of ranks that share this one's memory.
     pub fn ranks_on_node(&self) -> usize {
-        self.communicator.split_shared(0).size() as usize
+        self.node().ranks()
+    }
+
+    /// The ranks that share this one's memory. Their root is the first of them.
+    #[doc(hidden)]
+    pub fn node(&self) -> Self {
+        Self { communicator: self.communicator.split_shared(0), _universe: None }
+    }
+
+    /// The root's values, on every rank.
+    #[doc(hidden)]
+    pub fn broadcast<T: Pod>(&self, values: &[T]) -> Vec<T> {
+        let (root, mut length) = (self.communicator.process_at_rank(0), values.len() as u64);
+        root.broadcast_into(&mut length);
+        let mut all =
+            if self.is_root() { values.to_vec() } else { vec![T::zeroed(); length as usize] };
+        cast_slice_mut::<T, u8>(&mut all)
+            .chunks_mut(LARGEST_MESSAGE)
+            .for_each(|part| root.broadcast_into(part));
+        all
     }
 
     /// Replaces values that are made of `i64` words by their wrapping sums over the ranks.
@@ -64,22 +86,44 @@ impl World {
 
     /// The values of all ranks, in their order, on the root; nothing elsewhere.
     pub fn gather<T: Pod>(&self, values: &[T]) -> Vec<T> {
+        self.gather_in_rounds(values, LARGEST_MESSAGE / self.ranks())
+    }
+
+    /// The same, where a rank sends at most so many bytes at a time.
+    #[doc(hidden)]
+    pub fn gather_in_rounds<T: Pod>(&self, values: &[T], most: usize) -> Vec<T> {
         let (root, bytes): (_, &[u8]) = (self.communicator.process_at_rank(0), cast_slice(values));
-        let length = bytes.len() as i32;
+        let (length, mut longest) = (bytes.len() as u64, [bytes.len() as u64]);
+        self.reduce(&mut longest, SystemOperation::max());
+        let rounds = (0..longest[0] as usize).step_by(most);
+        let part = |first: usize, length: usize| first.min(length)..length.min(first + most);
         if !self.is_root() {
             root.gather_into(&length);
-            root.gather_varcount_into(bytes);
+            rounds.for_each(|first| root.gather_varcount_into(&bytes[part(first, bytes.len())]));
             return Vec::new();
         }
-        let mut lengths = vec![0; self.ranks()];
+        let mut lengths = vec![0_u64; self.ranks()];
         root.gather_into_root(&length, &mut lengths[..]);
-        let offsets: Vec<i32> = lengths
-            .iter()
-            .scan(0, |end, length| Some(std::mem::replace(end, *end + length)))
-            .collect();
-        let mut all = vec![T::zeroed(); lengths.iter().sum::<i32>() as usize / size_of::<T>()];
-        let mut parts = PartitionMut::new(cast_slice_mut::<T, u8>(&mut all), lengths, offsets);
-        root.gather_varcount_into_root(bytes, &mut parts);
+        let mut all = vec![T::zeroed(); lengths.iter().sum::<u64>() as usize / size_of::<T>()];
+        for first in rounds {
+            let counts: Vec<i32> =
+                lengths.iter().map(|&length| part(first, length as usize).len() as i32).collect();
+            let offsets: Vec<i32> = counts
+                .iter()
+                .scan(0, |end, count| Some(std::mem::replace(end, *end + count)))
+                .collect();
+            let mut arrived = vec![0_u8; counts.iter().sum::<i32>() as usize];
+            let mut parts = PartitionMut::new(&mut arrived[..], &counts[..], &offsets[..]);
+            root.gather_varcount_into_root(&bytes[part(first, bytes.len())], &mut parts);
+            let mut rest = cast_slice_mut::<T, u8>(&mut all);
+            for (&length, offset) in lengths.iter().zip(offsets) {
+                let (own, part) = (
+                    rest.split_off_mut(..length as usize).unwrap_or_default(),
+                    part(first, length as usize),
+                );
+                own[part.clone()].copy_from_slice(&arrived[offset as usize..][..part.len()]);
+            }
+        }
         all
     }
 

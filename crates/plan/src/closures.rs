@@ -56,7 +56,10 @@ pub(crate) fn choose(case: &mut Case, expected: &Expectation, source: &Source) {
     let (keys, cell) = (source.root().get("model"), case.domain.cell_size.unwrap_or(f64::NAN));
     let is_laminar = expected.current * width(case) < TURBULENT * fluid.kinematic_viscosity();
     let has_walls = case.boundary.iter().any(|face| face.kind.is_no_slip())
-        || case.solids.iter().any(|solid| !solid.fluid_slip);
+        || case
+            .solids
+            .iter()
+            .any(|solid| solid.stops_fluid() && solid.motion.is_none() && !solid.fluid_slip);
     let is_narrow = SLACK * width(case) < FEWEST_CELLS_ACROSS * cell;
     let reasons =
         [(is_laminar || !has_walls, ""), (is_narrow, "too few cells lie between the walls")];

@@ -16,4 +16,5 @@ pub(crate) use grain::{Grain, hertz_modulus};
 pub(crate) use impact::GAS;
 pub(crate) use loads::{Demand, IMPACT_OVERLAP, Pressed, finest_fixed};
 pub(crate) use slumping::{creeping_exchange, lies_level};
+pub(crate) use stresses::open_share;
 pub(crate) use walls::{TURBULENT, passage, pipes};

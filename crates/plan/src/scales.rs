@@ -2,10 +2,11 @@
 
 use std::fmt;
 
-use case::schema::{Case, Group, InitialFlow, norm};
+use case::schema::{Case, Group, InitialFlow, Placement, norm};
 use case::short;
+use geometry::Solid;
 
-use crate::estimates::{Expectation, Grain, volume_by};
+use crate::estimates::{Expectation, Grain, open_share, volume_by};
 use crate::{SoundDamping, Stillness};
 use crate::{closures, limits};
 
@@ -16,6 +17,8 @@ const SNAPSHOT_PER_PARTICLE: f64 = 100.0;
 const SNAPSHOT_PER_CELL: f64 = 40.0;
 /// A row of eleven numbers in text.
 const TRACK_ROW: f64 = 200.0;
+/// Points at which a region is tried for solids, for a count within about half a per cent.
+const COUNT_SAMPLES: u32 = 1 << 15;
 
 /// The flow that runs along the walls.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -69,6 +72,8 @@ pub struct Scales {
     pub particles: u64,
     /// Over all ranks.
     pub memory_bytes: f64,
+    /// Of the meshes, which each node holds once.
+    pub mesh_bytes: f64,
     /// Snapshots, the final state and tracks; checkpoints are not counted.
     pub output_bytes: f64,
 }
@@ -79,7 +84,12 @@ pub(crate) fn mach(case: &Case, speed: f64) -> Option<f64> {
 }
 
 impl Scales {
-    pub(crate) fn of(case: &Case, expected: &Expectation) -> Self {
+    pub(crate) fn of(
+        case: &Case,
+        expected: &Expectation,
+        barriers: &[Solid],
+        zones: &[Option<Solid>],
+    ) -> Self {
         let fluid = case.fluid.as_ref();
         let time = &case.time;
         let volume = |group: &Group| volume_by(group, time.end(), &case.domain);
@@ -116,8 +126,15 @@ impl Scales {
             .map(|axis| case.domain.size[axis])
             .reduce(f64::min);
 
-        let particles: f64 =
-            case.particles.iter().map(|group| (volume(group) / group.mean_volume).round()).sum();
+        let count = |(group, zone): (&Group, &Option<Solid>)| {
+            let solids = barriers.iter().chain(zone);
+            let is_thinned =
+                matches!(group.placement, Placement::Fraction(_)) && solids.clone().count() > 0;
+            let share =
+                if is_thinned { open_share(&group.region, solids, COUNT_SAMPLES) } else { 1.0 };
+            (share * volume(group) / group.mean_volume).round()
+        };
+        let particles: f64 = case.particles.iter().zip(zones).map(count).sum();
         let cells = fluid.map_or(0.0, |_| case.cells().iter().map(|&cells| cells as f64).product());
         let snapshots =
             1.0 + case.snapshot_steps().map_or(0.0, |every| (time.steps / every + 1) as f64);
@@ -152,6 +169,7 @@ impl Scales {
             stillness: Stillness::of(case, expected),
             particles: particles as u64,
             memory_bytes: MEMORY_PER_PARTICLE * particles + MEMORY_PER_CELL * cells,
+            mesh_bytes: 0.0,
             output_bytes: snapshots
                 * (SNAPSHOT_PER_PARTICLE * particles + SNAPSHOT_PER_CELL * cells)
                 + TRACK_ROW * track_rows,
@@ -174,7 +192,7 @@ impl fmt::Display for Scales {
             ("relaxation time - 1/2", self.relaxation_time.map(|time| time - 0.5), ""),
             ("drag number", self.drag_number, ""),
             ("contact duration", self.contact_duration, " s"),
-            ("memory", Some(self.memory_bytes / 1e6), " MB"),
+            ("memory", Some((self.memory_bytes + self.mesh_bytes) / 1e6), " MB"),
             ("output", Some(self.output_bytes / 1e6), " MB"),
         ];
         rows.iter().try_for_each(|(name, value, unit)| {

@@ -44,15 +44,15 @@ fn a_spinning_stl_takes_the_step_of_the_same_shape_as_a_primitive() {
 fn every_broken_stl_is_refused_at_once_with_its_line() {
     let cube =
         |corner: f64| meshes::cuboid(DVec3::splat(corner), DVec3::splat(2.0 * corner), [1; 3]);
-    let files = [saved(&cube(0.002)[1..]), saved(&cube(2.0))];
+    let files = [saved(&[]), saved(&cube(2.0))];
     let tables = files
         .each_ref()
         .map(|file| format!("[[solids]]\nshape = 'stl'\nfile = '{}'\n", file.path().display()));
     let error = try_load(&format!("{WATER}{}", tables.concat()), "").unwrap_err();
-    let [open, far] = error.faults() else { panic!("{error}") };
-    assert!(open.message.starts_with("`solids.0` (solid0): "), "{error}");
+    let [empty, far] = error.faults() else { panic!("{error}") };
+    assert!(empty.message.starts_with("`solids.0` (solid0): "), "{error}");
     assert!(far.message.starts_with("`solids.1` (solid1): "), "{error}");
-    assert_eq!([open.line, far.line], [Some(10), Some(13)]);
+    assert_eq!([empty.line, far.line], [Some(10), Some(13)]);
 }
 
 #[test]
@@ -60,6 +60,11 @@ fn a_probe_inside_a_solid_gets_a_warning() {
     let ball = "solids.0={shape=sphere,center=[0.005,0.005,0.02],radius=0.003,name=ball}";
     let warnings =
         |z: f64| loaded(WATER, &format!("{ball} probes.0.position=[0.005,0.005,{z}]")).warnings;
-    assert_eq!(warnings(0.02), ["the probe `probe0` lies inside `ball`; move it into the fluid"]);
+    assert_eq!(
+        warnings(0.02),
+        [
+            "`solids.0` (ball) holds the probe `probe0`, which lies inside it; move that into the fluid"
+        ]
+    );
     assert_eq!(warnings(0.03), [""; 0]);
 }

@@ -27,12 +27,12 @@ function pictureCard(title, scales, body, paint) {
 
 function particleCard({ colourings }) {
   const image = html("img", { alt: "The particles inside the domain's outline" });
-  return pictureCard("Particles", colourings, html("div.scene", {}, image), (frame, choice) => {
+  return pictureCard("Particles and solids", colourings, html("div.scene", {}, image), (frame, choice) => {
     image.src = frame.pictures[choice];
   });
 }
 
-function sliceCard({ fields, normals, domain, cells }) {
+function sliceCard({ fields, normals, origin, domain, cells }) {
   const planes = normals.map((normal) => [0, 1, 2].filter((axis) => axis !== normal));
   // Slices share a scale, but a very thin one is stretched until it can be seen.
   const longest = Math.max(...domain);
@@ -40,7 +40,7 @@ function sliceCard({ fields, normals, domain, cells }) {
   const images = [];
   const figures = normals.map((normal, index) => {
     const [across, up] = planes[index];
-    const place = ((Math.floor(cells[normal] / 2) + 0.5) * domain[normal]) / cells[normal];
+    const place = origin[normal] + ((Math.floor(cells[normal] / 2) + 0.5) * domain[normal]) / cells[normal];
     const where = `${AXES[normal]} = ${number(place, 3)} m`;
     const style = `aspect-ratio:${shown[across]}/${shown[up]}`;
     images.push(html("img", { alt: `Slice at ${where}`, style }));

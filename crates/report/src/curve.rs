@@ -65,6 +65,18 @@ impl Curve {
         points.iter().map(|point| [point.x, point.y]).collect()
     }
 
+    /// Whether it has more than one point, and all have the same value.
+    pub fn is_constant(&self) -> bool {
+        let is_same = |a: Point, b: Point| a.y == b.y || a.y.is_nan() && b.y.is_nan();
+        self.ends.is_some_and(|[first, last]| {
+            last.index > 0
+                && self
+                    .spans
+                    .iter()
+                    .all(|span| is_same(span.low, first) && is_same(span.high, first))
+        })
+    }
+
     fn halve(&mut self) {
         self.spans = self.spans.chunks(2).map(|two| two[0].join(two[two.len() - 1])).collect();
         self.level += 1;

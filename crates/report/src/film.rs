@@ -74,6 +74,7 @@ pub fn make(directory: &Path, notes: &mut Vec<String>) -> Value {
     json!({
         "snapshots": paths.len(),
         "domain": last.domain_size.to_array(),
+        "origin": last.origin.to_array(),
         "cells": last.cells,
         "normals": NORMALS,
         "colourings": style.colourings.iter().map(colouring).collect::<Value>(),
@@ -131,6 +132,9 @@ impl Style {
         let mut colourings = Vec::new();
         if has_particles {
             colourings.push((Colouring::Speed, Scale::new(GRAINS, Range::over_time(&speeds))));
+        }
+        if !has_particles && last.has_solids {
+            colourings.push((Colouring::Speed, Scale::new(GRAINS, Range { low: 0.0, high: 0.0 })));
         }
         if diameter.width() > 0.0 {
             colourings.push((Colouring::Diameter, Scale::new(GRAINS, diameter)));

@@ -53,7 +53,7 @@ pub fn picture(snapshot: impl AsRef<Path>, png: impl AsRef<Path>) -> Result<(), 
         return Err(Error::NotPng { path: png.into() });
     }
     let snapshot = snapshot::Snapshot::open(path)?;
-    if snapshot.particles == 0 {
+    if snapshot.particles == 0 && !snapshot.has_solids {
         return Err(Error::NoParticles { path: path.into() });
     }
     replace(png, &render::figure(&snapshot)?.png())

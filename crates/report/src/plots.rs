@@ -96,7 +96,14 @@ impl Sheet {
                 None => quantities.push((quantity, vec![line])),
             }
         }
-        quantities.sort_by_key(|(name, _)| *name == "step");
+        // The latest row shows what does not change.
+        let changes = |quantity: &str| {
+            self.curves.iter().any(|(column, curve)| {
+                quantity::split(column).0 == quantity && !curve.is_constant()
+            })
+        };
+        quantities
+            .retain(|(name, _)| *name != "step" && (self.abscissa != "time (s)" || changes(name)));
         let plot = |(name, lines): &(&str, Vec<Value>)| {
             let Label { title, unit } = quantity::label(name);
             json!({ "title": title, "unit": unit, "lines": lines })
@@ -125,14 +132,23 @@ fn read_sheets(
     let plotted: Vec<_> = (0..columns.len()).filter(|&c| c != x && Some(c) != key).collect();
     let mut curves = BTreeMap::new();
     let mut too_many = false;
+    let (collisions, mut before, mut longest) = (table.column("collisions"), f64::NAN, 0.0_f64);
     while let Some(row) = table.next_row()? {
         let id = key.map(|key| row[key] as u64);
         if curves.len() == MOST_TRACKS && !curves.contains_key(&id) {
             too_many = true;
         } else if row[x].is_finite() {
             let curves = curves.entry(id).or_insert_with(|| vec![Curve::default(); plotted.len()]);
+            // A count over a shorter interval than the others would look like a fall.
+            let interval = row[x] - std::mem::replace(&mut before, row[x]);
+            longest = longest.max(interval);
+            let stretch =
+                if interval > 0.0 && interval < 0.999 * longest { longest / interval } else { 1.0 };
             for (curve, &column) in curves.iter_mut().zip(&plotted) {
-                curve.push(row[x], row[column]);
+                curve.push(
+                    row[x],
+                    row[column] * if Some(column) == collisions { stretch } else { 1.0 },
+                );
             }
         }
     }

@@ -25,7 +25,7 @@ const UNITS: [(&str, &str); 24] = [
     ("bed_height", "m"),
     ("bed_stress", "Pa"),
     ("pressure", "Pa"),
-    ("collisions", "since the previous row"),
+    ("collisions", "in one interval of the series"),
 ];
 
 /// These follow the name of a solid or a face.

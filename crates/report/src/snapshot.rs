@@ -18,6 +18,9 @@ pub struct Snapshot {
     pub step: u64,
     pub time: f64,
     pub domain_size: DVec3,
+    /// Positions are handed out from this corner.
+    pub origin: DVec3,
+    pub has_solids: bool,
     /// Along x, y and z, if there is a fluid.
     pub cells: Option<[usize; 3]>,
     pub particles: usize,
@@ -57,7 +60,11 @@ impl Snapshot {
             Some(_) => return Err("fluid/pressure is not nz × ny × nx".into()),
         };
         let particles = shape("particles", "particles/diameter")?;
+        let origin =
+            file.attr("origin").and_then(|origin| origin.read_raw::<f64>()).unwrap_or_default();
         Ok(Self {
+            origin: <[f64; 3]>::try_from(origin).unwrap_or_default().into(),
+            has_solids: file.link_exists("solids"),
             path: path.into(),
             step: file.attr("step")?.read_scalar()?,
             time: file.attr("time")?.read_scalar()?,
@@ -78,11 +85,36 @@ impl Snapshot {
             let rows = positions.outer_iter().zip(velocities.outer_iter()).zip(diameters);
             for ((x, v), diameter) in rows {
                 let speed = DVec3::new(v[0], v[1], v[2]).length();
-                visit(Sphere { centre: DVec3::new(x[0], x[1], x[2]), diameter, speed });
+                visit(Sphere {
+                    centre: DVec3::new(x[0], x[1], x[2]) - self.origin,
+                    diameter,
+                    speed,
+                });
             }
             Ok(())
         };
         (0..self.particles).step_by(BATCH).try_for_each(&mut batch).map_err(|e| self.error(e))
+    }
+
+    /// Visits the corners of each triangle of the solids, and whether it is a vessel's.
+    pub fn for_each_triangle(&self, mut visit: impl FnMut([DVec3; 3], bool)) -> Result<(), Error> {
+        let mut all = || -> hdf5::Result<()> {
+            let corners: Vec<usize> = self.file.dataset("solids/corners")?.read_raw()?;
+            let reals = |name| self.file.dataset(name)?.read_raw::<f64>();
+            let (points, is_vessel) = (reals("solids/points")?, reals("solids/is_vessel")?);
+            let point = |index: usize| {
+                points
+                    .as_chunks()
+                    .0
+                    .get(index)
+                    .map_or(DVec3::NAN, |&point| DVec3::from(point) - self.origin)
+            };
+            for (corners, is_vessel) in corners.as_chunks::<3>().0.iter().zip(is_vessel) {
+                visit(corners.map(point), is_vessel != 0.0);
+            }
+            Ok(())
+        };
+        if self.has_solids { all().map_err(|cause| self.error(cause)) } else { Ok(()) }
     }
 
     /// Part of a dataset of the fluid, with the last axis running fastest.

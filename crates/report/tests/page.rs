@@ -72,11 +72,8 @@ fn every_column_is_plotted_with_its_unit_and_vectors_share_a_plot() {
         "step,time,pier_fluid_torque_x,pier_fluid_torque_z,bed_stress,novel\n0,0,1,2,3,4\n";
     let data = data_of(run_with(&[("series.csv", series)]).path());
     let plots = &data["tables"]["series"][0]["plots"];
-    assert_eq!(
-        each(plots, "title"),
-        json!(["Fluid torque on pier", "Bed stress", "Novel", "Step"])
-    );
-    assert_eq!(each(plots, "unit"), json!(["N·m", "Pa", "", ""]));
+    assert_eq!(each(plots, "title"), json!(["Fluid torque on pier", "Bed stress", "Novel"]));
+    assert_eq!(each(plots, "unit"), json!(["N·m", "Pa", ""]));
     assert_eq!(each(&plots[0]["lines"], "points"), json!([[[0.0, 1.0]], [[0.0, 2.0]]]));
 }
 

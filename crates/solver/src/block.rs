@@ -2,9 +2,10 @@
 
 use coupling::{Deposit, Fluid, GHOST_LAYERS};
 use dem_core::Grains;
-use grid::CellBox;
+use grid::{CellBox, Field};
 use parallel::{Link, halo};
 
+use crate::MeanSums;
 use crate::feed::Queues;
 
 /// A part of the domain, with all that is in it.
@@ -15,6 +16,10 @@ pub struct Block {
     pub grains: Grains,
     /// `None` in a dry run.
     pub fluid: Option<Fluid>,
+    /// What the time means are made from, if the run keeps them.
+    pub means: Option<Field<MeanSums>>,
+    /// The spell for which the fluid knows the cells of the moving solids.
+    pub(crate) surveyed: Option<u64>,
     /// Its feeding sites.
     pub(crate) queues: Queues,
     /// Whether the weights of the fluid's stencil are those of the particles as they are now.
@@ -29,7 +34,15 @@ impl AsMut<Grains> for Block {
 
 impl Block {
     pub(crate) fn new(cells: CellBox, grains: Grains, fluid: Option<Fluid>) -> Self {
-        Self { cells, grains, fluid, queues: Queues::default(), located: false }
+        Self {
+            cells,
+            grains,
+            fluid,
+            means: None,
+            surveyed: None,
+            queues: Queues::default(),
+            located: false,
+        }
     }
 
     /// Notes that particles have moved, come or gone.

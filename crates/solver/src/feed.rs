@@ -7,5 +7,9 @@
 mod feeder;
 mod queues;
 
+use dem_core::{Property, Sent};
 pub(crate) use feeder::Feeder;
 pub(crate) use queues::{FeedSite, Queues};
+
+/// The time at which a particle came. Particles have it in a case with a feed.
+pub const FED_AT: Property = Property::new("fed_at", "s", 1, Sent::OnMigration);

@@ -1,16 +1,18 @@
 //! The particles at time zero. Each block makes its own, and the result is that of one block.
 
 mod relax;
+mod relay;
 mod scatter;
 mod settle;
 mod spread;
 
 use std::cell::RefCell;
-use std::path::Path;
+
 use std::sync::Arc;
 
-use case_file::{Group, Packing, ParticleRecord, Placement};
+use case_file::{Group, Packing, ParticleRecord, Placement, SnapshotReader};
 use dem_core::{Grains, Particle, Physics, Property, Sent, Surface, SurfaceShape, Traits};
+use geometry::Motion;
 use glam::DVec3;
 use parallel::World;
 
@@ -21,9 +23,6 @@ use crate::partition::Partition;
 use crate::setup::Problem;
 use crate::swarm::Swarm;
 use crate::{InputError, StartError, Warning};
-
-/// Streams the particles of a file, or says what is wrong with it.
-pub type ParticleReader = dyn Fn(&Path, &mut dyn FnMut(ParticleRecord)) -> Result<(), String>;
 
 /// Hears how far a packing has come, and may stop it.
 pub trait Overseer {
@@ -124,7 +123,7 @@ pub(crate) fn populate(
     world: &World,
     problem: &Problem,
     partition: &Partition,
-    read: &ParticleReader,
+    read: SnapshotReader<'_>,
     overseer: &dyn Overseer,
     blocks: &mut [Grains],
 ) -> Result<Vec<Warning>, StartError> {
@@ -141,7 +140,7 @@ pub(crate) fn populate(
     let mut first_id = 0;
     for (index, group) in problem.case.particles.iter().enumerate() {
         let population = if waits(group) { &mut loose } else { &mut first };
-        first_id += agree(world, place(problem, read, index, first_id, blocks, population))?;
+        first_id += agree(world, place(site, read, index, first_id, blocks, population))?;
     }
 
     first = relax::relax(site, first, |group| is_scattered(group) && !waits(group))?;
@@ -162,9 +161,16 @@ fn standing_still(surface: &Surface) -> Surface {
         SurfaceShape::Plane { normal, offset, .. } => {
             SurfaceShape::Plane { normal, offset, velocity: DVec3::ZERO }
         }
-        SurfaceShape::Solid(solid) => SurfaceShape::Solid(
-            solid.with_velocity(DVec3::ZERO).with_spin(DVec3::ZERO, DVec3::ZERO),
-        ),
+        SurfaceShape::Solid(solid) => {
+            let zero = DVec3::ZERO;
+            // It keeps its periodic images.
+            let halted = solid.motion().map(|motion| Motion {
+                velocity: zero,
+                angular_velocity: zero,
+                ..motion.clone()
+            });
+            SurfaceShape::Solid(solid.with_velocity(zero).with_spin(zero, zero).with_motion(halted))
+        }
     };
     Surface { shape, lubricated: false, pivot: None, ..*surface }
 }
@@ -175,8 +181,8 @@ fn is_scattered(group: &Group) -> bool {
 
 /// Adds a group's particles to the blocks that they are in, and returns their number on all ranks.
 fn place(
-    problem: &Problem,
-    read: &ParticleReader,
+    Site { world, problem, .. }: Site<'_>,
+    read: SnapshotReader<'_>,
     index: usize,
     first_id: u64,
     blocks: &[Grains],
@@ -191,7 +197,7 @@ fn place(
         return Ok(scatter.count());
     }
 
-    let (mut number, mut buried) = (0, None);
+    let (mut number, mut buried, barriers) = (0, None, problem.barriers().collect::<Vec<_>>());
     let mut take = |record: ParticleRecord| {
         let position = space.wrap(space.snap(record.position.into()));
         if let Some(block) = blocks.iter().position(|grains| grains.bounds().contains(position)) {
@@ -203,8 +209,9 @@ fn place(
                 particle.velocity = record.velocity.map_or(particle.velocity, DVec3::from);
                 particle.angular_velocity =
                     record.angular_velocity.map_or(particle.angular_velocity, DVec3::from);
-                let solid = problem.solids.iter().position(|solid| solid.contains(position));
-                buried = buried.or(solid.map(|solid| (number, solid)));
+                let solid =
+                    barriers.iter().find(|(_, solid)| solid.contains(solid.in_window(position)));
+                buried = buried.or(solid.map(|&(solid, _)| (number, solid)));
             }
             population[block].push(particle);
         }
@@ -214,7 +221,9 @@ fn place(
         Placement::Positions(positions) => {
             positions.iter().for_each(|&position| take(ParticleRecord::at(position)))
         }
-        Placement::File(file) => read(&file.path, &mut take).map_err(InputError)?,
+        Placement::File(_) => {
+            relay::read(world, (&problem.case, group), read, &mut take).map_err(InputError)?
+        }
         Placement::Fraction(_) | Placement::Count | Placement::Feed(_) => {}
     }
     match buried {

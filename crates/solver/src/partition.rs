@@ -8,9 +8,10 @@ use coupling::GHOST_LAYERS;
 use dem_core::{Grains, Neighbour, Physics, Property, Space, SpaceBox};
 use glam::DVec3;
 use grid::{Cell, CellBox};
-use parallel::{Exchange, Layout, World, choose_block_counts};
+use parallel::{Exchange, Layout, Phase, Reach, World, choose_block_counts};
 
 use crate::InputError;
+use crate::setup::PACKED;
 
 /// A block is cut further beyond this many particles, which bounds the memory that sorting takes.
 const PARTICLES_PER_BLOCK: u64 = 400_000;
@@ -60,7 +61,8 @@ impl Partition {
         })
     }
 
-    pub(crate) fn cell_size(&self) -> DVec3 {
+    /// The edges of a cell.
+    pub fn cell_size(&self) -> DVec3 {
         self.space.size() / DVec3::from(self.layout.cells().map(|count| count as f64))
     }
 
@@ -73,6 +75,15 @@ impl Partition {
     pub fn cell_at(&self, position: DVec3) -> Cell {
         let place = position / self.cell_size();
         from_fn(|a| (place[a] as i32).clamp(0, self.layout.cells()[a] as i32 - 1))
+    }
+
+    /// The same, but to the last bit a cell of the block that owns `position`.
+    pub(crate) fn owning_cell(&self, position: DVec3) -> Cell {
+        let near = DVec3::from(self.cell_at(position).map(f64::from));
+        let [min, max] =
+            [near, near + 1.0].map(|corner| self.space.snap(corner * self.cell_size()));
+        let step = DVec3::from(position.cmpge(max)) - DVec3::from(position.cmplt(min));
+        self.cell_at((near + step + 0.5) * self.cell_size())
     }
 
     /// The space that a block owns. It has no end beyond a face that is not periodic.
@@ -99,12 +110,13 @@ impl Partition {
         physics: &Physics,
         has_particles: bool,
     ) -> Exchange {
-        // Deposits reach two cells out of a block, and its neighbour reads three cells out.
-        let for_fluid = if self.has_fluid { 2 + GHOST_LAYERS } else { 0 };
-        let for_particles = (physics.ghost_width() / self.cell_size()).ceil();
-        let alone = if self.has_wall_model { GHOST_LAYERS } else { 1 };
-        let reach =
-            from_fn(|a| if has_particles { for_fluid.max(for_particles[a] as i32) } else { alone });
+        let is_coupled = self.has_fluid && has_particles;
+        let reach = Reach {
+            particles: (f64::from(has_particles) * physics.ghost_width() / self.cell_size()).into(),
+            flow: if is_coupled || self.has_wall_model { GHOST_LAYERS } else { 0 },
+            // Deposits reach two cells out of a block, and its neighbour reads three cells out.
+            deposits: if is_coupled { 2 + GHOST_LAYERS } else { 0 },
+        };
         Exchange::new(world, &self.layout, reach)
     }
 
@@ -117,7 +129,7 @@ impl Partition {
         properties: &[Property],
     ) -> Vec<Grains> {
         let grains = self.layout.blocks_of(world.rank()).enumerate().map(|(index, block)| {
-            let neighbours: Vec<Neighbour> = (exchange.links(index).iter())
+            let neighbours: Vec<Neighbour> = (exchange.links(Phase::Ghosts, index).iter())
                 .map(|link| {
                     let shift = DVec3::from(link.image.map(f64::from)) * self.space.size();
                     let SpaceBox { min, max } = self.bounds_of(link.block);
@@ -180,7 +192,10 @@ fn chosen(
     let least = if trades { BLOCKS_TO_TRADE } else { 1 };
     let blocks =
         workers * least.max(particles.div_ceil(PARTICLES_PER_BLOCK * workers as u64) as usize);
-    [blocks, ranks].into_iter().find_map(|blocks| choose_block_counts(cells, blocks, 2.0, layered)).ok_or_else(|| {
+    let volume = case.main_group().map_or(0.0, |group| group.mean_volume) * particles as f64;
+    let bed = layered
+        .map(|axis| (axis, cells[axis] as f64 * volume / (PACKED * case.domain.region().volume())));
+    [blocks, ranks].into_iter().find_map(|blocks| choose_block_counts(cells, blocks, 2.0, bed)).ok_or_else(|| {
         InputError(format!(
             "there are more ranks ({ranks}) than blocks that {} × {} × {} cells can be cut into; use fewer ranks",
             cells[0], cells[1], cells[2]

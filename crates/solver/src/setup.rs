@@ -1,5 +1,6 @@
 //! From a case to what the solver's crates need.
 
+pub(crate) mod cover;
 pub(crate) mod eddies;
 mod fluid;
 pub(crate) mod inflow;
@@ -19,9 +20,12 @@ use lanes::Isa;
 use parallel::{Exchange, World};
 
 use self::eddies::Eddies;
-use crate::InputError;
 use crate::feed::Feeder;
 use crate::partition::Partition;
+use crate::{InputError, MeanSums};
+
+/// The solid fraction of a bed.
+pub const PACKED: f64 = 0.6;
 
 /// Closures that another program gives in place of the case's.
 #[derive(Clone, Debug, Default)]
@@ -42,6 +46,10 @@ pub struct Problem {
     pub warnings: Vec<String>,
     /// The shapes of its solids.
     pub solids: Vec<geometry::Solid>,
+    /// Those of its sinks.
+    pub(crate) sinks: Vec<geometry::Solid>,
+    /// Each group's region as a vessel, unless it is a box.
+    pub(crate) zones: Vec<Option<geometry::Solid>>,
     /// The particles' laws and surroundings.
     pub physics: Arc<Physics>,
     /// One for each fed group.
@@ -73,31 +81,49 @@ fn particle_properties(case: &Case, physics: &Physics) -> Vec<Property> {
 impl Problem {
     /// Builds what the solver needs from a loaded case.
     pub fn new(
-        Loaded { case, scales, solids, warnings, .. }: Loaded,
+        Loaded { case, scales, solids, sinks, zones, warnings, .. }: Loaded,
         closures: CustomClosures,
     ) -> Result<Self, InputError> {
-        inflow::check(&case)?;
         let isa = Isa::from_env().map_err(|error| InputError(error.to_string()))?;
         let physics = Arc::new(particles::physics(&case, &scales, &solids, isa));
-        let feeders = Feeder::all(&case, &physics)?;
+        let feeders = Feeder::all(&case, &physics, &zones)?;
         let subgrid = subgrid::subgrid(&case, &solids);
         let mut properties = particle_properties(&case, &physics);
         properties.extend(subgrid.properties());
+        properties.extend((!feeders.is_empty()).then_some(crate::FED_AT));
         let has_eddies = inflow::inflows(&case).any(|(_, inflow)| inflow.eddies > 0.0);
         let inflow_eddies =
             has_eddies.then(|| Eddies::new(&case, 0.5 * scales.current.width, DVec3::ZERO));
-        Ok(Self {
+        let mut problem = Self {
             case,
             scales,
             warnings,
             solids,
+            sinks,
+            zones,
             physics,
             feeders,
             properties,
             closures,
             subgrid,
             inflow_eddies,
-        })
+        };
+        if problem.case.output.mean_fields && !problem.keeps_means() {
+            problem.warnings.push("there will be no mean.h5, since the domain is too large for so few particles to keep means on \
+cells of their size; shrink `domain.size`, or set `output.mean_fields = false`".into());
+        }
+        Ok(problem)
+    }
+
+    /// Whether time means are kept on the cells.
+    pub fn keeps_means(&self) -> bool {
+        self.case.output.mean_fields && !MeanSums::are_too_many(self)
+    }
+
+    /// The solids that particles meet at time zero, with their indices.
+    pub(crate) fn barriers(&self) -> impl Iterator<Item = (usize, geometry::Solid)> {
+        let solids = self.solids.iter().map(|solid| solid.at(0.0)).enumerate();
+        solids.filter(|&(index, _)| self.case.solids[index].stops_particles())
     }
 
     /// The blocks for so many ranks of so many threads.
@@ -120,8 +146,8 @@ impl Problem {
         fluid::reference_pressure(&self.case)
     }
 
-    /// What multiplies the inflow's velocity after so many steps, or parts of one.
-    pub fn inflow_factor(&self, steps: f64) -> f64 {
-        inflow::factor(&self.case, steps * self.case.time.step)
+    /// What multiplies the velocity of each face that is an inflow, after so many steps or parts of one.
+    pub fn inflow_factors(&self, steps: f64) -> [f64; 6] {
+        inflow::factors(&self.case, steps * self.case.time.step)
     }
 }

@@ -1,5 +1,6 @@
 //! One rank's part of a run.
 
+mod apparatus;
 mod balance;
 mod drive;
 mod fault;
@@ -17,6 +18,7 @@ use glam::DVec3;
 use parallel::World;
 
 use self::population::Supply;
+pub use self::population::{Exit, Leaver};
 use crate::Warning;
 use crate::block::Block;
 use crate::partition::Partition;
@@ -41,8 +43,10 @@ pub struct Simulation {
     pub step: u64,
     /// The mean flux of a held flow, when it was last measured.
     pub last_flux: DVec3,
-    /// Particles that have left this rank's blocks through an outflow or a sink.
-    pub removed: u64,
+    /// Particles that have left this rank's blocks through an outflow or a sink, until the output takes them.
+    pub leavers: Vec<Leaver>,
+    /// The lattice has the solids that were there at this time: the start of the last step.
+    solids_time: f64,
     /// What was counted in blocks that have been replaced since.
     tally: Tally,
     /// The deepest of this rank's overlaps that were too deep, with the step that it ended in.

@@ -10,6 +10,7 @@ use glam::DVec3;
 use grid::Cell;
 use xxhash_rust::xxh3::{xxh3_64, xxh3_128};
 
+use crate::MeanSums;
 use crate::block::Block;
 use crate::feed::FeedSite;
 use crate::partition::Partition;
@@ -45,6 +46,15 @@ pub enum Rows {
     Contacts,
     /// Its feeding sites.
     FeedSites,
+    /// Its cells again, with the sums of the time means. They are output, and stay out of the hash.
+    Means,
+}
+
+impl Rows {
+    /// Whether there is one for each cell.
+    pub fn are_cells(self) -> bool {
+        matches!(self, Self::Cells | Self::Means)
+    }
 }
 
 /// One part of a block's state.
@@ -80,6 +90,13 @@ impl Part {
             let arrays = vec![Array { name, unit, width, default: 0.0 }];
             parts.push(Self { name, rows: Rows::Cells, arrays });
         }
+        if problem.keeps_means() {
+            parts.push(Self {
+                name: MeanSums::ARRAY.name,
+                rows: Rows::Means,
+                arrays: vec![MeanSums::ARRAY],
+            });
+        }
         parts
     }
 }
@@ -108,6 +125,13 @@ impl Block {
                     fluid.visit_field(part.name, visit);
                 }
             }
+            Rows::Means => {
+                let sums = self.means.iter().flat_map(|means| means.values());
+                self.cells
+                    .cells()
+                    .zip(sums)
+                    .for_each(|(cell, sums)| visit(cell, cast_slice(std::slice::from_ref(sums))));
+            }
         }
     }
 
@@ -134,6 +158,10 @@ impl Block {
                     fluid.restore_field(part.name, rows);
                 }
             }
+            Rows::Means => self
+                .means
+                .iter_mut()
+                .for_each(|means| means.values_mut().copy_from_slice(cast_slice(rows))),
         }
         self.particles_changed();
         Ok(())
@@ -143,7 +171,7 @@ impl Block {
     /// layout, and a zero hashes alike whatever its sign.
     pub(crate) fn state_hash(&self, problem: &Problem, partition: &Partition) -> [u64; 2] {
         let (mut sum, mut words) = ([0_u64; 2], Vec::new());
-        for part in Part::all(problem) {
+        for part in Part::all(problem).into_iter().filter(|part| part.rows != Rows::Means) {
             let name = xxh3_64(part.name.as_bytes());
             self.visit(&part, problem, partition, |cell, row| {
                 words.clear();

@@ -1,8 +1,9 @@
 //! How ranks come to one answer.
 
 use mpi::collective::SystemOperation;
+use mpi::datatype::{Partition, PartitionMut};
 use mpi::topology::SimpleCommunicator;
-use mpi::traits::{Communicator, CommunicatorCollectives, Root};
+use mpi::traits::{Communicator, CommunicatorCollectives, Equivalence, Root};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
@@ -49,6 +50,49 @@ pub(crate) fn sum(world: &SimpleCommunicator, mine: u64) -> u64 {
     let mut total = 0;
     world.all_reduce_into(&mine, &mut total, SystemOperation::sum());
     total
+}
+
+fn offsets(counts: &[i32]) -> Vec<i32> {
+    counts.iter().scan(0, |end, count| Some(std::mem::replace(end, *end + count))).collect()
+}
+
+fn sizes(counts: &[i32]) -> Vec<usize> {
+    counts.iter().map(|&count| count as usize).collect()
+}
+
+/// Sends each rank its message. Returns those that have come, in a row, and their lengths.
+pub(crate) fn trade<T: Equivalence + Copy + Default>(
+    world: &SimpleCommunicator,
+    messages: impl Iterator<Item = Vec<T>>,
+) -> (Vec<T>, Vec<usize>) {
+    let (mut sent, mut lengths) = (Vec::new(), Vec::new());
+    for message in messages {
+        lengths.push(message.len() as i32);
+        sent.extend(message);
+    }
+    let mut counts = vec![0; lengths.len()];
+    world.all_to_all_into(&lengths[..], &mut counts[..]);
+    let mut arrived = vec![T::default(); sizes(&counts).iter().sum()];
+    // Some libraries take the address of an empty vector for a special one.
+    sent.reserve(1);
+    arrived.reserve(1);
+    world.all_to_all_varcount_into(
+        &Partition::new(&sent[..], &lengths[..], offsets(&lengths)),
+        &mut PartitionMut::new(&mut arrived[..], &counts[..], offsets(&counts)),
+    );
+    (arrived, sizes(&counts))
+}
+
+/// The values of all ranks in a row, and how many each has.
+pub(crate) fn all_gather(world: &SimpleCommunicator, own: &[i32]) -> (Vec<i32>, Vec<usize>) {
+    let mut counts = vec![0; world.size() as usize];
+    world.all_gather_into(&(own.len() as i32), &mut counts[..]);
+    let mut all = vec![0; sizes(&counts).iter().sum()];
+    world.all_gather_varcount_into(
+        own,
+        &mut PartitionMut::new(&mut all[..], &counts[..], offsets(&counts)),
+    );
+    (all, sizes(&counts))
 }
 
 /// A rank's part of a list to which all ranks add.

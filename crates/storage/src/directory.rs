@@ -15,13 +15,18 @@ use crate::{Error, Result, checkpoint, snapshot};
 
 /// All that a run leaves. Checkpoints come first, so that a directory whose results were only
 /// partly moved aside cannot be resumed.
-const RESULTS: [&str; 15] = [
+const RESULTS: [&str; 20] = [
     checkpoint::PREVIOUS,
     checkpoint::LATEST,
     snapshot::FOLDER,
     snapshot::FINAL,
     snapshot::FLUID_INDEX,
     snapshot::PARTICLE_INDEX,
+    snapshot::MESHES[0].1,
+    snapshot::MESHES[1].1,
+    snapshot::MEAN,
+    snapshot::MEAN_INDEX,
+    "removed.csv",
     "case.toml",
     "summary.json",
     "series.csv",
@@ -51,14 +56,19 @@ impl OutputDirectory {
     /// Makes and locks the directory for a fresh run. Earlier results move into a subfolder
     /// `previous.N`, so read any input that may be among them first; other files stay. Collective.
     pub fn prepare(world: &SimpleCommunicator, path: &Path) -> Result<Self> {
-        let mut held = None;
-        let folder = on_root(world, || {
-            fs::create_dir_all(path).writing(path)?;
-            held = Some(lock(path)?);
-            remove_partial_files(path);
-            move_results_aside(path).writing(path)
-        })?;
-        Ok(Self { path: path.into(), moved_aside: folder.map(|name| path.join(name)), _lock: held })
+        Self::claim(world, path)?.cleared(world)
+    }
+
+    /// The first half of [`prepare`](Self::prepare), which leaves the results where they are. Collective.
+    pub fn claim(world: &SimpleCommunicator, path: &Path) -> Result<Self> {
+        on_root(world, || fs::create_dir_all(path).writing(path))?;
+        Self::resume(world, path)
+    }
+
+    /// The second half, which moves them aside. Collective.
+    pub fn cleared(self, world: &SimpleCommunicator) -> Result<Self> {
+        let folder = on_root(world, || move_results_aside(&self.path).writing(&self.path))?;
+        Ok(Self { moved_aside: folder.map(|name| self.path.join(name)), ..self })
     }
 
     /// Locks the directory of a run that goes on. Collective.
@@ -105,7 +115,7 @@ pub(crate) fn names_in(directory: &Path) -> io::Result<Vec<String>> {
     names.filter_map(io::Result::transpose).collect()
 }
 
-/// Removes what a killed run was writing, and the lock files that MPI-IO keeps beside it.
+/// Removes what a killed run was writing.
 fn remove_partial_files(directory: &Path) {
     for folder in [directory.to_owned(), directory.join(snapshot::FOLDER)] {
         for name in names_in(&folder).unwrap_or_default() {

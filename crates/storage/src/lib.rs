@@ -37,8 +37,10 @@ mod checkpoint;
 mod collective;
 mod directory;
 mod error;
+mod filler;
 mod shared_file;
 mod snapshot;
+mod stripes;
 mod table;
 
 pub use atomic::write_text;
@@ -47,6 +49,7 @@ pub use collective::agree;
 pub use directory::OutputDirectory;
 pub use error::{Error, Result};
 pub use snapshot::{
-    FluidBlock, Particle, ParticleProperty, Snapshot, SnapshotParticles, SnapshotSeries,
+    FluidBlock, MeanField, Means, Mesh, Particle, ParticleProperty, Snapshot, SnapshotParticles,
+    SnapshotSeries,
 };
 pub use table::Table;

@@ -67,14 +67,22 @@ impl Table {
     /// Adds `rows` and hands them to the system, so that other programs see them at once.
     /// Every number reads back to the same bits, and whole numbers are written as integers.
     pub fn append(&mut self, rows: impl IntoIterator<Item = impl AsRef<[f64]>>) -> Result<()> {
+        self.append_named(rows.into_iter().map(|row| (row, None)))
+    }
+
+    /// The same for rows that may end in a name.
+    pub fn append_named<'a>(
+        &mut self,
+        rows: impl IntoIterator<Item = (impl AsRef<[f64]>, Option<&'a str>)>,
+    ) -> Result<()> {
         let mut text = Text::new();
-        for row in rows {
-            let row = row.as_ref();
-            if row.len() != self.columns {
-                let cause = format!("a row has {} values for {} columns", row.len(), self.columns);
+        for (row, name) in rows {
+            let (row, count) = (row.as_ref(), row.as_ref().len() + name.iter().len());
+            if count != self.columns {
+                let cause = format!("a row has {count} values for {} columns", self.columns);
                 return Err(Error::write(&self.path, cause));
             }
-            text.push_row(row[..self.kept].iter().copied().map(number));
+            text.push_row(row.iter().copied().map(number).chain(name.map(label)).take(self.kept));
         }
         self.append_text(&text.into_bytes())
     }
@@ -124,14 +132,15 @@ fn number(value: f64) -> String {
     if whole { format!("{value}") } else { format!("{value:?}") }
 }
 
+fn label(name: &str) -> String {
+    // A spreadsheet would run such a name as a formula.
+    let guard = if name.starts_with(['=', '+', '-', '@', '\t', '\r']) { "'" } else { "" };
+    format!("{guard}{name}")
+}
+
 fn header(columns: &[impl AsRef<str>]) -> Vec<u8> {
-    let cell = |name: &str| {
-        // A spreadsheet would run such a name as a formula.
-        let guard = if name.starts_with(['=', '+', '-', '@', '\t', '\r']) { "'" } else { "" };
-        format!("{guard}{name}")
-    };
     let mut text = Text::new();
-    text.push_row(columns.iter().map(|name| cell(name.as_ref())));
+    text.push_row(columns.iter().map(|name| label(name.as_ref())));
     text.into_bytes()
 }
 

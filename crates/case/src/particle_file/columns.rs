@@ -19,7 +19,8 @@ impl Quantity {
         let heading = heading.trim();
         let with_unit = |(name, unit): (&str, _)| Some((Self::named(name)?, unit));
         let bracketed = heading.split_once(['(', '[', '/']);
-        let suffixed = heading.rsplit_once(['_', ' ']).filter(|(_, unit)| is_length_unit(unit));
+        let suffixed =
+            heading.rsplit_once(['_', ' ']).filter(|(_, unit)| metres_in(unit).is_some());
         with_unit((heading, "")).or_else(|| with_unit(bracketed?)).or_else(|| with_unit(suffixed?))
     }
 
@@ -46,28 +47,53 @@ impl Quantity {
         }
     }
 
-    /// Refuses a unit that is not this quantity's SI unit.
-    pub fn check_unit(self, unit: &str) -> Result<(), String> {
-        let spellings: &[&str] = match self {
-            Self::Position(_) | Self::Diameter | Self::Radius => {
-                &["m", "metre", "metres", "meter", "meters"]
-            }
-            Self::Velocity(_) => &["m/s", "ms-1"],
-            Self::Spin(_) => &["rad/s", "1/s", "s-1", "rads-1"],
-            Self::Density => &["kg/m3", "kg/m³", "kgm-3"],
-            Self::Mass => &["kg"],
-        };
+    /// Refuses a unit that is not this quantity's SI unit, with lengths in units of `scale`.
+    pub fn check_unit(self, unit: &str, scale: f64) -> Result<(), String> {
         let unit = unit.to_lowercase().replace(['(', ')', '[', ']', ' ', '^', '*', '·'], "");
-        if unit.is_empty() || unit == "-" || spellings.contains(&unit.as_str()) {
-            Ok(())
-        } else {
-            Err(format!("is in \"{unit}\"; convert it to {}", spellings[0]))
+        let (spellings, length): (&[&str], _) = match self {
+            Self::Position(_) | Self::Diameter | Self::Radius => (&["m"], metres_in(&unit)),
+            Self::Velocity(_) => {
+                (&["m/s"], unit.strip_suffix("/s").or(unit.strip_suffix("s-1")).and_then(metres_in))
+            }
+            Self::Spin(_) => (&["rad/s", "1/s", "s-1", "rads-1"], None),
+            Self::Density => (&["kg/m3", "kg/m³", "kgm-3"], None),
+            Self::Mass => (&["kg"], None),
+        };
+        match length {
+            Some(metres) if metres == scale => Ok(()),
+            Some(metres) => Err(format!(
+                "is in \"{unit}\"; set `scale` = {metres}, if all lengths and velocities are in that unit"
+            )),
+            None if unit.is_empty() || unit == "-" || spellings.contains(&unit.as_str()) => Ok(()),
+            None => Err(format!("is in \"{unit}\"; convert it to {}", spellings[0])),
         }
+    }
+
+    /// The meaning of each heading. Only together are `u`, `v` and `w` a velocity.
+    pub fn of_all(headings: &[String]) -> Vec<Option<(Self, &str)>> {
+        let split = |heading| str::split_once(heading, ['(', '[']).unwrap_or((heading, ""));
+        let axis = |heading| {
+            ["u", "v", "w"]
+                .iter()
+                .position(|name| split(heading).0.trim().eq_ignore_ascii_case(name))
+        };
+        let has_all =
+            (0..3).all(|wanted| headings.iter().any(|heading| axis(heading) == Some(wanted)));
+        let velocity =
+            |heading| Some((Self::Velocity(axis(heading).filter(|_| has_all)?), split(heading).1));
+        headings.iter().map(|heading| Self::of(heading).or_else(|| velocity(heading))).collect()
     }
 }
 
-fn is_length_unit(word: &str) -> bool {
-    ["m", "cm", "mm", "um", "µm", "μm", "in"].iter().any(|unit| word.eq_ignore_ascii_case(unit))
+fn metres_in(unit: &str) -> Option<f64> {
+    match unit.to_lowercase().as_str() {
+        "m" | "metre" | "metres" | "meter" | "meters" => Some(1.0),
+        "cm" => Some(0.01),
+        "mm" => Some(0.001),
+        "um" | "µm" | "μm" => Some(1e-6),
+        "in" => Some(0.0254),
+        _ => None,
+    }
 }
 
 /// The index of the column that holds each quantity.
@@ -79,10 +105,12 @@ pub(super) struct Columns {
     radius: Option<usize>,
     density: Option<usize>,
     mass: Option<usize>,
+    /// Metres in one unit of length.
+    scale: f64,
 }
 
 impl Columns {
-    pub fn new(quantities: &[Option<Quantity>]) -> Result<Self, String> {
+    pub fn new(quantities: &[Option<Quantity>], scale: f64) -> Result<Self, String> {
         let find = |quantity| quantities.iter().position(|&other| other == Some(quantity));
         for (index, quantity) in quantities.iter().enumerate() {
             if let Some(first) = quantity.and_then(find).filter(|&first| first != index) {
@@ -109,6 +137,7 @@ impl Columns {
             radius: find(Quantity::Radius),
             density: find(Quantity::Density),
             mass: find(Quantity::Mass),
+            scale,
         })
     }
 
@@ -138,6 +167,7 @@ impl Columns {
             );
         }
         record.diameter = diameter.or(twice_radius);
+        record.scale_by(self.scale);
         record.density = match (self.density, self.mass, record.diameter) {
             (Some(column), ..) => Some(number(column)?),
             (None, Some(column), Some(diameter)) => Some(number(column)? / sphere_volume(diameter)),

@@ -1,7 +1,8 @@
 //! Text dumps of LAMMPS and LIGGGHTS, in the styles `atom` and `custom`.
 
 use super::columns::{Columns, Quantity};
-use super::{ParticleFileError, Sink, Source, malformed};
+use super::{Findings, Layout, ParticleFileError, Sink, Source, malformed};
+use crate::schema::Region;
 use crate::text;
 
 const MOST_TITLE_LINES: usize = 20;
@@ -16,16 +17,22 @@ fn item(line: &str) -> Option<String> {
 }
 
 /// The line at which the last frame starts, or `None` if the file is not a dump.
-pub(super) fn last_frame(source: &mut Source) -> Result<Option<u64>, ParticleFileError> {
+pub(super) fn last_frame(
+    source: &mut Source,
+    layout: Layout,
+) -> Result<Option<u64>, ParticleFileError> {
     let mut last = None;
     let mut titles = 0;
     while titles < MOST_TITLE_LINES && source.advance()? {
         match item(&source.line).as_deref() {
             Some("TIMESTEP") => last = Some(source.lines.number),
             Some("UNITS") => {
-                if source.advance()? && !["si", "lj"].contains(&source.line.trim()) {
+                if source.advance()?
+                    && !["si", "lj"].contains(&source.line.trim())
+                    && layout.scale == 1.0
+                {
                     return Err(
-                        source.fault("the dump is not in SI units; write it with `units si`")
+                        source.fault("the dump is not in SI units; write it with `units si`, or give its `scale`")
                     );
                 }
             }
@@ -40,8 +47,9 @@ pub(super) fn last_frame(source: &mut Source) -> Result<Option<u64>, ParticleFil
 pub(super) fn read(
     source: &mut Source,
     first_line: u64,
+    layout: Layout,
     sink: Sink,
-) -> Result<(), ParticleFileError> {
+) -> Result<Findings, ParticleFileError> {
     let mut count = None;
     let mut bounds = None;
     while source.advance()? {
@@ -61,7 +69,14 @@ pub(super) fn read(
         } else if let Some(headings) = item.strip_prefix("ATOMS") {
             let count =
                 count.ok_or_else(|| source.fault("the frame has no whole NUMBER OF ATOMS"))?;
-            return atoms(source, &headings.to_lowercase(), count as u64, bounds, sink);
+            let headings =
+                if layout.columns.is_empty() { headings.into() } else { layout.columns.join(" ") };
+            atoms(source, &headings.to_lowercase(), count as u64, (bounds, layout.scale), sink)?;
+            let corners = |rows: [[f64; 2]; 3]| Region {
+                min: rows.map(|row| row[0]),
+                max: rows.map(|row| row[1]),
+            };
+            return Ok(Findings { bounds: bounds.map(corners), ..Findings::default() });
         }
     }
     Err(malformed(
@@ -82,7 +97,7 @@ fn atoms(
     source: &mut Source,
     headings: &str,
     count: u64,
-    bounds: Option<[[f64; 2]; 3]>,
+    (bounds, scale): (Option<[[f64; 2]; 3]>, f64),
     sink: Sink,
 ) -> Result<(), ParticleFileError> {
     let headings: Vec<&str> = headings.split_whitespace().collect();
@@ -106,7 +121,7 @@ fn atoms(
             .filter(|quantity| !matches!(quantity, Quantity::Position(_))),
     };
     let quantities: Vec<_> = headings.iter().map(quantity).collect();
-    let columns = Columns::new(&quantities).map_err(|problem| source.fault(problem))?;
+    let columns = Columns::new(&quantities, scale).map_err(|problem| source.fault(problem))?;
 
     for read in 0..count {
         if !source.advance()? {
@@ -129,7 +144,7 @@ fn atoms(
         let mut record = columns.record(number).map_err(|problem| source.fault(problem))?;
         if let Some(bounds) = bounds.filter(|_| scaled) {
             for (x, [low, high]) in record.position.iter_mut().zip(bounds) {
-                *x = low + *x * (high - low);
+                *x = low * scale + *x * (high - low);
             }
         }
         sink(record).map_err(|problem| source.fault(problem))?;

@@ -1,17 +1,21 @@
 //! Files of particles, read as a stream so that no reader holds them all.
 
 mod columns;
+mod data;
 mod dump;
 mod fields;
+mod reading;
 mod survey;
 mod table;
 
 use std::io;
 use std::path::{Path, PathBuf};
 
+pub(crate) use reading::Reading;
+pub use reading::read_group;
 pub(crate) use survey::Survey;
 
-use crate::schema::ParticleRecord;
+use crate::schema::{ParticleRecord, Region};
 use crate::text::Lines;
 
 const LONGEST_LINE: usize = 1 << 16;
@@ -40,13 +44,13 @@ pub enum ParticleFileError {
     },
 }
 
-/// Calls `each` for every particle of a CSV table, or of the last frame of a LAMMPS or LIGGGHTS
-/// text dump, in the order of the file. The content tells which of the two it is.
+/// Calls `each` for every particle of a table, of a LAMMPS or LIGGGHTS data file, or of the last
+/// frame of their text dump, in the order of the file. The content tells which it is.
 pub fn read_particles(
     path: &Path,
     mut each: impl FnMut(ParticleRecord),
 ) -> Result<(), ParticleFileError> {
-    read_text(path, &mut |record| {
+    read_text(path, Layout { columns: &[], scale: 1.0 }, &mut |record| {
         each(record);
         Ok(())
     })
@@ -63,11 +67,31 @@ pub fn is_snapshot(path: &Path) -> bool {
 /// Takes a record, or says what is wrong with it.
 type Sink<'a> = &'a mut dyn FnMut(ParticleRecord) -> Result<(), String>;
 
-/// Returns remarks on what was passed over.
-fn read_text(path: &Path, sink: Sink) -> Result<Vec<String>, ParticleFileError> {
-    match dump::last_frame(&mut Source::open(path)?)? {
-        Some(line) => dump::read(&mut Source::open(path)?, line, sink).map(|()| Vec::new()),
-        None => table::read(&mut Source::open(path)?, sink),
+/// What the case says of a file's numbers.
+#[derive(Clone, Copy)]
+struct Layout<'a> {
+    /// They take the place of the file's own headings.
+    columns: &'a [String],
+    /// Metres in one unit of length.
+    scale: f64,
+}
+
+/// What a file has besides its particles.
+#[derive(Default)]
+struct Findings {
+    /// On what was passed over or guessed.
+    remarks: Vec<String>,
+    /// The box of the program that wrote it, in the file's units.
+    bounds: Option<Region>,
+}
+
+fn read_text(path: &Path, layout: Layout, sink: Sink) -> Result<Findings, ParticleFileError> {
+    if let Some(line) = dump::last_frame(&mut Source::open(path)?, layout)? {
+        dump::read(&mut Source::open(path)?, line, layout, sink)
+    } else if data::is_data(&mut Source::open(path)?)? {
+        data::read(path, layout, sink)
+    } else {
+        table::read(&mut Source::open(path)?, layout, sink)
     }
 }
 

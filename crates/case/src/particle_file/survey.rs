@@ -1,12 +1,15 @@
 //! One pass over a file of particles, to check it and to sum it up.
 
-use std::path::Path;
-
-use super::{ParticleFileError, is_snapshot, malformed, read_text};
+use super::{ParticleFileError, Reading};
 use crate::limits::LARGEST;
-use crate::load::SnapshotReader;
 use crate::schema::{ParticleRecord, Region, norm, sphere_volume};
+use crate::text::{short, triple};
 
+/// Lighter grains are more likely to be in g/cm³, kg/m³.
+const LIGHTEST: f64 = 25.0;
+/// A program leaves its particles no farther than this beyond a periodic face, in periods.
+const STRAY: f64 = 0.1;
+const NOWHERE: Region = Region { min: [f64::INFINITY; 3], max: [f64::NEG_INFINITY; 3] };
 const NO_RANGE: [f64; 2] = [f64::INFINITY, f64::NEG_INFINITY];
 
 pub(crate) struct Survey {
@@ -18,18 +21,15 @@ pub(crate) struct Survey {
     pub total_volume: f64,
     pub total_mass: f64,
     pub largest_speed: f64,
+    /// From the domain's lower corner.
     pub bounds: Region,
     pub remarks: Vec<String>,
 }
 
 impl Survey {
-    /// `density` and `volume` stand in where the file has none. `misplaced` says what is wrong
-    /// with a position.
+    /// `misplaced` says what is wrong with a stated position.
     pub fn of(
-        path: &Path,
-        snapshot_reader: Option<SnapshotReader>,
-        density: f64,
-        volume: f64,
+        reading: &Reading,
         misplaced: impl Fn([f64; 3]) -> Option<String>,
     ) -> Result<Self, ParticleFileError> {
         let mut survey = Self {
@@ -40,34 +40,115 @@ impl Survey {
             total_volume: 0.0,
             total_mass: 0.0,
             largest_speed: 0.0,
-            bounds: Region { min: [f64::INFINITY; 3], max: [f64::NEG_INFINITY; 3] },
+            bounds: NOWHERE,
             remarks: Vec::new(),
         };
-        let mut take = |record: ParticleRecord| {
+        let Reading { group, domain, .. } = *reading;
+        let problem = |position| misplaced(domain.stated(reading.in_domain(position)));
+        let (mut unwrapped, mut fits) = (NOWHERE, true);
+        let findings = reading.stream(&mut |record| {
             check(&record)?;
-            if let Some(problem) = misplaced(record.position) {
-                return Err(format!("particle {} {problem}", survey.count));
-            }
-            survey.add(record, density, volume);
+            widen_to(&mut unwrapped, record.position);
+            let position = reading.in_domain(record.position);
+            fits = fits && misplaced(domain.stated(position)).is_none();
+            survey.add(ParticleRecord { position, ..record }, group.density, group.mean_volume);
             Ok(())
+        })?;
+        let placed = |corner: [f64; 3]| {
+            [0, 1, 2].map(|axis| corner[axis] * group.scale + group.translate[axis])
         };
-        if is_snapshot(path) {
-            let reader =
-                snapshot_reader.ok_or_else(|| malformed(path, "snapshots cannot be read here"))?;
-            let mut outcome = Ok(());
-            let read = reader(path, &mut |record| {
-                if outcome.is_ok() {
-                    outcome = take(record);
-                }
-            });
-            read.and(outcome).map_err(|problem| malformed(path, problem))?;
-        } else {
-            survey.remarks = read_text(path, &mut take)?;
+        let own_box = findings
+            .bounds
+            .map(|Region { min, max }| Region { min: placed(min), max: placed(max) });
+        if !fits {
+            // Only now is the cure known. A second pass finds the line.
+            let (cure, mut number) = (survey.cure(reading, own_box, unwrapped), 0..);
+            reading.stream(&mut |record| {
+                let number = number.next().unwrap_or(0);
+                problem(record.position)
+                    .map_or(Ok(()), |problem| Err(format!("particle {number} {problem}. {cure}")))
+            })?;
         }
-        if survey.count == 0 {
-            return Err(malformed(path, "it holds no particle"));
+        survey.remarks = findings.remarks;
+        if survey.count > 0 {
+            survey.remark_on_units(reading, own_box);
+            survey.remark_on_periods(reading, own_box, unwrapped);
         }
         Ok(survey)
+    }
+
+    /// What would bring the particles, whose centres lie within `centres`, into the domain.
+    fn cure(
+        &self,
+        Reading { group, domain, .. }: &Reading,
+        own_box: Option<Region>,
+        centres: Region,
+    ) -> String {
+        let fits = |region: &Region, scale: f64| {
+            (0..3).all(|axis| scale * region.size()[axis] <= 1.001 * domain.size[axis])
+        };
+        let (radius, room) = (0.5 * self.diameter_range[1].max(0.0), domain.stated_region());
+        let is_in = |axis: usize| {
+            room.min[axis] <= centres.min[axis] && centres.max[axis] <= room.max[axis]
+        };
+        let corner = |axis: usize| {
+            let slack = 0.5 * (domain.size[axis] - centres.size()[axis]);
+            if is_in(axis) { room.min[axis] } else { centres.min[axis] - slack.min(radius) }
+        };
+        let origin = own_box.filter(|own| fits(own, 1.0)).map(|own| own.min);
+        let cure = match origin.or(fits(&centres, 1.0).then(|| [0, 1, 2].map(corner))) {
+            Some(origin) => format!(
+                "set `domain.origin` = {}, or `translate` = {}",
+                triple(origin),
+                triple([0, 1, 2].map(|axis| group.translate[axis] + room.min[axis] - origin[axis]))
+            ),
+            None if fits(&centres, 0.01) && !fits(&centres, 0.1) => {
+                "if they are in centimetres, set `scale` = 0.01".into()
+            }
+            None if fits(&centres, 0.001) && !fits(&centres, 0.1) => {
+                "if they are in millimetres, set `scale` = 0.001".into()
+            }
+            None => "enlarge `domain.size`, or set `scale`".into(),
+        };
+        format!("The centres span {centres}; {cure}")
+    }
+
+    fn remark_on_units(&mut self, reading: &Reading, own_box: Option<Region>) {
+        if self.first.density.is_some() && self.density_range[1] < LIGHTEST {
+            self.remarks.push(format!(
+            "has densities of at most {} kg/m³, and may not be in SI units; if so, convert them, or leave them out with `columns`",
+            short(self.density_range[1])
+        ));
+        }
+        let ratio = |own: Region| norm(own.size()) / norm(reading.domain.size);
+        if let Some(own) = own_box.filter(|&own| !(0.03..8.0).contains(&ratio(own))) {
+            self.remarks.push(format!(
+            "has a box of {own}, which is {} times the domain; if its units are not metres, set `scale`",
+            short(ratio(own))
+        ));
+        }
+    }
+
+    /// Particles that are wrapped into another period than their own may land on each other.
+    fn remark_on_periods(&mut self, reading: &Reading, own_box: Option<Region>, centres: Region) {
+        let (room, size) = (reading.domain.stated_region(), reading.domain.size);
+        let is_foreign = |&axis: &usize| {
+            let beyond =
+                (room.min[axis] - centres.min[axis]).max(centres.max[axis] - room.max[axis]);
+            match own_box {
+                Some(own) => (own.size()[axis] / size[axis] - 1.0).abs() > 1e-4,
+                None => beyond > STRAY * size[axis],
+            }
+        };
+        if let Some(axis) = (0..3).filter(|&axis| reading.periodic[axis]).find(is_foreign) {
+            let (what, own) =
+                own_box.map_or(("centres that span", centres), |own| ("a box of", own));
+            self.remarks.push(format!(
+            "has {what} {own}, and the domain is periodic over {} m along {}; the particles are wrapped into that, so check `domain.size` and `domain.origin`",
+            short(size[axis]),
+            ["x", "y", "z"][axis]
+        ));
+        }
     }
 
     fn add(&mut self, record: ParticleRecord, density: f64, volume: f64) {
@@ -85,10 +166,14 @@ impl Survey {
             self.diameter_range = widen(self.diameter_range, diameter);
         }
         self.largest_speed = self.largest_speed.max(record.velocity.map_or(0.0, norm));
-        for axis in 0..3 {
-            let Region { min, max } = &mut self.bounds;
-            [min[axis], max[axis]] = widen([min[axis], max[axis]], record.position[axis]);
-        }
+        widen_to(&mut self.bounds, record.position);
+    }
+}
+
+fn widen_to(region: &mut Region, point: [f64; 3]) {
+    for axis in 0..3 {
+        region.min[axis] = region.min[axis].min(point[axis]);
+        region.max[axis] = region.max[axis].max(point[axis]);
     }
 }
 

@@ -2,43 +2,59 @@
 
 use super::columns::{Columns, Quantity};
 use super::fields::Splitter;
-use super::{LONGEST_LINE, ParticleFileError, Sink, Source, malformed};
+use super::{Findings, LONGEST_LINE, Layout, ParticleFileError, Sink, Source, malformed};
 use crate::text;
 
 /// A space stands for any run of white space.
 const SEPARATORS: [char; 5] = [',', ';', '\t', '|', ' '];
 const MOST_TITLE_LINES: usize = 200;
 /// Columns that are passed over without a remark.
-const LABELS: [&str; 7] = ["", "id", "index", "type", "group", "time", "name"];
-const NO_HEADER: &str =
-    "no row above names the columns; start the table with one such as x,y,z,diameter";
+const LABELS: [&str; 9] = ["", "id", "index", "type", "group", "time", "name", "phase_id", "skip"];
+/// The columns of MFiX's `particle_input.dat`.
+const MFIX: [&str; 8] = ["x", "y", "z", "radius", "density", "vx", "vy", "vz"];
+const NO_HEADER: &str = "no row above names the columns; name them in the case, as in columns = [\"x\", \"y\", \"z\", \"radius\"]";
 
 struct Header {
     separator: char,
     headings: Vec<String>,
     quantities: Vec<Option<Quantity>>,
+    /// Whether the line that has just been read is the first row, and not a header.
+    is_at_row: bool,
+    remark: Option<String>,
 }
 
-pub(super) fn read(source: &mut Source, sink: Sink) -> Result<Vec<String>, ParticleFileError> {
-    let header = find_header(source)?;
-    for heading in &header.headings {
-        if let Some((quantity, unit)) = Quantity::of(heading) {
+pub(super) fn read(
+    source: &mut Source,
+    layout: Layout,
+    sink: Sink,
+) -> Result<Findings, ParticleFileError> {
+    let header = if layout.columns.is_empty() {
+        find_header(source)?
+    } else {
+        find_first_row(source, layout.columns)?
+    };
+    for (heading, meaning) in header.headings.iter().zip(Quantity::of_all(&header.headings)) {
+        if let Some((quantity, unit)) = meaning {
             quantity
-                .check_unit(unit)
+                .check_unit(unit, layout.scale)
                 .map_err(|problem| source.fault(format!("column \"{heading}\" {problem}")))?;
         }
     }
-    let columns = Columns::new(&header.quantities).map_err(|problem| source.fault(problem))?;
-
+    let columns =
+        Columns::new(&header.quantities, layout.scale).map_err(|problem| source.fault(problem))?;
     let mut decimal_mark = None;
     let mut fields = Vec::new();
     let mut is_first = true;
     let mut splitter = Splitter::new(header.separator);
-    while next_row(source, &mut splitter, &mut fields)? {
-        if fields.iter().all(String::is_empty) || fields == header.headings {
+    let mut is_pending = header.is_at_row && splitter.split(&source.line, &mut fields);
+    while std::mem::take(&mut is_pending) || next_row(source, &mut splitter, &mut fields)? {
+        let is_rule = fields.len() == 1
+            && fields[0].len() > 2
+            && fields[0].trim_matches(['=', '-']).is_empty();
+        if is_rule || fields.iter().all(String::is_empty) || fields == header.headings {
             continue;
         }
-        if std::mem::take(&mut is_first) && header.is_row_of_units(&fields) {
+        if std::mem::take(&mut is_first) && header.is_row_of_units(&fields, layout.scale) {
             continue;
         }
         header.check_width(&fields).map_err(|problem| source.fault(problem))?;
@@ -49,7 +65,7 @@ pub(super) fn read(source: &mut Source, sink: Sink) -> Result<Vec<String>, Parti
         };
         columns.record(number).and_then(&mut *sink).map_err(|problem| source.fault(problem))?;
     }
-    Ok(header.remarks(&columns))
+    Ok(Findings { remarks: header.remarks(&columns), bounds: None })
 }
 
 /// Passes over titles and comments to the first row that names a coordinate among others.
@@ -65,30 +81,97 @@ fn find_header(source: &mut Source) -> Result<Header, ParticleFileError> {
             let separator = splitter.separator;
             let mut headings = Vec::new();
             splitter.split(line, &mut headings);
-            let quantities: Vec<_> =
-                headings.iter().map(|heading| Some(Quantity::of(heading)?.0)).collect();
+            if separator == ' ' {
+                headings = with_units_joined(headings);
+            }
+            let header = Header::new(separator, headings);
+            let Header { headings, quantities, .. } = &header;
             let coordinates =
                 (0..3).filter(|&axis| quantities.contains(&Some(Quantity::Position(axis)))).count();
             // Commas among words that are parted by spaces mark a sentence, not a header.
             let is_prose = separator == ' ' && line.contains([',', ';']);
             if coordinates == 3 && !is_prose {
-                return Ok(Header { separator, headings, quantities });
+                return Ok(header);
             } else if coordinates > 0 && quantities.iter().flatten().count() > 1 {
                 incomplete = Some(source.fault("the header needs all of the columns x, y, z"));
             }
             let numbers = headings.iter().filter(|field| number(field, &mut None).is_ok()).count();
             if numbers >= 3 && numbers == headings.len() && line == source.line {
-                return Err(incomplete.unwrap_or_else(|| source.fault(NO_HEADER)));
+                return match incomplete {
+                    None if numbers == MFIX.len() && separator == ' ' => as_mfix(source),
+                    fault => Err(fault.unwrap_or_else(|| source.fault(NO_HEADER))),
+                };
             }
         }
     }
     Err(incomplete.unwrap_or_else(|| malformed(source.path, "no row names the columns x, y, z")))
 }
 
+/// Between spaces, `x (m)` and `x / m` are one heading each.
+fn with_units_joined(words: Vec<String>) -> Vec<String> {
+    let mut headings: Vec<String> = Vec::new();
+    for word in words {
+        let is_open =
+            |last: &str| last.matches(['(', '[']).count() > last.matches([')', ']']).count();
+        match headings.last_mut() {
+            Some(last)
+                if word.starts_with(['(', '[', '/']) || last.ends_with('/') || is_open(last) =>
+            {
+                *last += &format!(" {word}")
+            }
+            _ => headings.push(word),
+        }
+    }
+    headings
+}
+
+/// Eight columns without a header are MFiX's, if the file's name suggests it.
+fn as_mfix(source: &Source) -> Result<Header, ParticleFileError> {
+    let name = source.path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
+    if !name.trim_end_matches(".gz").ends_with(".dat") {
+        return Err(source.fault(NO_HEADER));
+    }
+    let remark = (!name.starts_with("particle_input")).then(|| {
+        format!("has no header, and was read as MFiX's input; to say so, or to correct it, set columns = {MFIX:?}")
+    });
+    Ok(Header { is_at_row: true, remark, ..Header::new(' ', MFIX.map(String::from).into()) })
+}
+
+/// Passes over all that comes before the first row of numbers.
+fn find_first_row(source: &mut Source, columns: &[String]) -> Result<Header, ParticleFileError> {
+    let (mut splitters, mut fields) = (SEPARATORS.map(Splitter::new), Vec::new());
+    for _ in 0..MOST_TITLE_LINES {
+        if !source.advance()? {
+            break;
+        }
+        for splitter in
+            splitters.iter_mut().filter(|_| !source.line.trim_start().starts_with(['#', '%']))
+        {
+            splitter.split(&source.line, &mut fields);
+            let numbers = fields.iter().filter(|field| number(field, &mut None).is_ok()).count();
+            let is_parted_otherwise =
+                splitter.separator == ',' && source.line.contains([';', '\t']);
+            if numbers >= 3 && !is_parted_otherwise {
+                return Ok(Header {
+                    is_at_row: true,
+                    ..Header::new(splitter.separator, columns.into())
+                });
+            }
+        }
+    }
+    Err(malformed(source.path, "it has no row of three numbers or more"))
+}
+
 impl Header {
-    fn is_row_of_units(&self, fields: &[String]) -> bool {
+    fn new(separator: char, headings: Vec<String>) -> Self {
+        let quantities =
+            Quantity::of_all(&headings).into_iter().map(|meaning| Some(meaning?.0)).collect();
+        Self { separator, headings, quantities, is_at_row: false, remark: None }
+    }
+
+    fn is_row_of_units(&self, fields: &[String], scale: f64) -> bool {
         let is_unit = |(quantity, field): (&Option<Quantity>, &String)| {
-            quantity.is_none_or(|quantity| quantity.check_unit(field).is_ok())
+            quantity.is_none_or(|quantity| quantity.check_unit(field, scale).is_ok())
         };
         let has_number = fields.iter().any(|field| text::real(field).is_some());
         !has_number && self.quantities.iter().zip(fields).all(is_unit)
@@ -107,7 +190,8 @@ impl Header {
             } else {
                 ""
             };
-            return Err(format!("the row has {found} fields, but the header has {expected}{cure}"));
+            let names = if self.is_at_row { "`columns`" } else { "the header" };
+            return Err(format!("the row has {found} fields, but {names} has {expected}{cure}"));
         }
         Ok(())
     }
@@ -126,7 +210,7 @@ impl Header {
                 guess.map(|guess| format!("; did you mean \"{guess}\"?")).unwrap_or_default();
             format!("has a column \"{heading}\" that is not used{guess}")
         };
-        unused.map(remark).collect()
+        unused.map(remark).chain(self.remark.clone()).collect()
     }
 }
 

@@ -21,15 +21,15 @@ pub(super) struct Boundary {
     /// Both faces across z.
     #[schemars(transform = key().default("wall"))]
     z: Face,
-    /// The face at x = 0.
+    /// The near face across x.
     x_min: Option<Face>,
     /// The far face across x.
     x_max: Option<Face>,
-    /// The face at y = 0.
+    /// The near face across y.
     y_min: Option<Face>,
     /// The far face across y.
     y_max: Option<Face>,
-    /// The face at z = 0.
+    /// The near face across z.
     z_min: Option<Face>,
     /// The far face across z.
     z_max: Option<Face>,
@@ -132,9 +132,43 @@ pub struct Inflow {
     /// R.m.s. of the eddies that enter, over the inflow's speed.
     #[schemars(transform = key().at_least(0).at_most(1).default(0).needs(Need::Vans))]
     pub eddies: f64,
+    /// Patches of the face that have a velocity of their own.
+    #[schemars(transform = key().optional().entries(1, 4096))]
+    pub jets: Vec<Jet>,
+}
+
+/// A part of an inflow with its own velocity. It shares the inflow's ramp and table.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[non_exhaustive]
+pub struct Jet {
+    /// The mean superficial velocity, m/s.
+    pub velocity: [f64; 3],
+    /// The shape across the opening.
+    #[schemars(transform = key().default(InflowProfile::Uniform))]
+    pub profile: InflowProfile,
+    /// The opening: center and radius, or min and max.
+    #[serde(default, deserialize_with = "whole_patch")]
+    pub patch: Option<Patch>,
 }
 
 impl Inflow {
+    /// The inflow's own opening, and then its jets. Where two overlap, the later one counts.
+    pub fn openings(&self) -> impl Iterator<Item = Jet> {
+        let own = Jet { velocity: self.velocity, profile: self.profile, patch: self.patch };
+        std::iter::once(own).chain(self.jets.iter().copied())
+    }
+
+    /// The volume flux along `axis`, which is normal to a face of that `area`, before the factor.
+    pub fn flux(&self, axis: usize, area: f64) -> f64 {
+        let area_of = |patch: Option<Patch>| patch.map_or(area, |patch| patch.area(axis).min(area));
+        let added = |jet: &Jet| {
+            let is_within =
+                self.patch.zip(jet.patch).is_none_or(|(own, jet)| own.holds(jet.center(), axis));
+            (jet.velocity[axis] - f64::from(is_within) * self.velocity[axis]) * area_of(jet.patch)
+        };
+        self.velocity[axis] * area_of(self.patch) + self.jets.iter().map(added).sum::<f64>()
+    }
+
     /// A bound on the size of [`Inflow::factor`].
     pub fn largest_factor(&self) -> f64 {
         self.table.iter().map(|row| row[1].abs()).reduce(f64::max).unwrap_or(1.0)
@@ -172,6 +206,45 @@ pub enum Patch {
         /// The upper corner of a rectangular opening, m.
         max: [f64; 3],
     },
+}
+
+impl Patch {
+    fn center(self) -> [f64; 3] {
+        match self {
+            Self::Disc { center, .. } => center,
+            Self::Rectangle { min, max } => [0, 1, 2].map(|axis| min[axis].midpoint(max[axis])),
+        }
+    }
+
+    /// Its area in a face across `axis`.
+    pub fn area(self, axis: usize) -> f64 {
+        match self {
+            Self::Disc { radius, .. } => std::f64::consts::PI * radius * radius,
+            Self::Rectangle { min, max } => {
+                [1, 2].map(|n| max[(axis + n) % 3] - min[(axis + n) % 3]).iter().product()
+            }
+        }
+    }
+
+    fn holds(self, point: [f64; 3], axis: usize) -> bool {
+        let across = [1, 2].map(|n| (axis + n) % 3);
+        match self {
+            Self::Disc { center, radius } => {
+                across.map(|a| (point[a] - center[a]).powi(2)).iter().sum::<f64>() < radius * radius
+            }
+            Self::Rectangle { min, max } => {
+                across.iter().all(|&a| (min[a]..max[a]).contains(&point[a]))
+            }
+        }
+    }
+
+    /// The points that say where it is.
+    pub(crate) fn positions(&mut self) -> Vec<&mut [f64; 3]> {
+        match self {
+            Self::Disc { center, .. } => vec![center],
+            Self::Rectangle { min, max } => vec![min, max],
+        }
+    }
 }
 
 /// A patch that lacks a key reads as none, and a rule refuses it.

@@ -161,6 +161,34 @@ choice! {
 }
 
 choice! {
+    /// What a solid stops.
+    ActsOn {
+        /// The fluid and the particles.
+        Both = "both",
+        /// The particles alone, as a screen does.
+        Particles = "particles",
+        /// The fluid alone.
+        Fluid = "fluid",
+    }
+}
+
+choice! {
+    /// What a snapshot may add for each particle.
+    ParticleField {
+        /// The fluid's force.
+        FluidForce = "fluid_force",
+        /// The sum of its contacts' forces.
+        ContactForce = "contact_force",
+        /// The number of its contacts.
+        Contacts = "contacts",
+        /// The mean stress in it.
+        Stress = "stress",
+        /// The time since it came.
+        Age = "age",
+    }
+}
+
+choice! {
     /// A coordinate axis.
     Axis {
         /// Axis 0.

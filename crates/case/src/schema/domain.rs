@@ -3,15 +3,21 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::ZERO;
 use super::key::key;
 
-/// The box, which starts at the origin.
+/// The box.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[non_exhaustive]
 pub struct Domain {
     /// Lengths in m, each a whole number of cells.
     #[schemars(transform = key().above(0))]
     pub size: [f64; 3],
+    /// The lower corner, m. All positions, in and out, are in its frame.
+    ///
+    /// A checked case counts its positions from this corner, and the output adds it again.
+    #[schemars(transform = key().default(ZERO))]
+    pub origin: [f64; 3],
     /// The edge of a cell, m. Needed with a fluid.
     #[schemars(transform = key().above(0))]
     pub cell_size: Option<f64>,
@@ -35,10 +41,21 @@ impl Domain {
     pub fn region(&self) -> Region {
         Region { min: [0.0; 3], max: self.size }
     }
+
+    /// A position of a checked case, in the frame that the user has stated.
+    pub fn stated(&self, position: impl Into<[f64; 3]>) -> [f64; 3] {
+        let position = position.into();
+        [0, 1, 2].map(|axis| position[axis] + self.origin[axis])
+    }
+
+    /// The whole box, in that frame.
+    pub fn stated_region(&self) -> Region {
+        Region { min: self.origin, max: self.stated(self.size) }
+    }
 }
 
 /// A box with edges along the axes.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub struct Region {
     /// The lower corner, m.
     pub min: [f64; 3],
@@ -57,8 +74,23 @@ impl Region {
         self.size().iter().product()
     }
 
+    /// What it has in common with another.
+    pub fn intersection(&self, other: &Self) -> Self {
+        Self {
+            min: [0, 1, 2].map(|axis| self.min[axis].max(other.min[axis])),
+            max: [0, 1, 2].map(|axis| self.max[axis].min(other.max[axis])),
+        }
+    }
+
     /// Whether a point lies inside or on the surface.
     pub fn contains(&self, point: [f64; 3]) -> bool {
         (0..3).all(|axis| self.min[axis] <= point[axis] && point[axis] <= self.max[axis])
+    }
+}
+
+impl std::fmt::Display for Region {
+    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
+        let [min, max] = [self.min, self.max].map(crate::text::triple);
+        write!(out, "{min} to {max} m")
     }
 }

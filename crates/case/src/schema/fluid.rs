@@ -78,7 +78,7 @@ pub enum InitialFlow {
         /// u*, m/s. The flow is along x.
         #[schemars(transform = key().above(0))]
         friction_velocity: f64,
-        /// The fluid rests below this height, m.
+        /// The fluid rests below this height above the floor, m.
         #[schemars(transform = key().at_least(0).default(0))]
         bed_height: f64,
         /// Nikuradse's k_s, m.
@@ -93,7 +93,7 @@ pub enum InitialFlow {
     },
     /// Linear in z.
     Linear {
-        /// The velocity at z = 0, m/s.
+        /// The velocity at the bottom, m/s.
         bottom: [f64; 3],
         /// The velocity at the top, m/s.
         top: [f64; 3],

@@ -21,10 +21,10 @@ use serde::{Deserialize, Serialize};
 
 use crate::frame::Stated;
 use crate::limits::MOST_CELLS_ALONG;
-pub use boundary::{FACE_NAMES, Face, FaceKind, Inflow, Patch};
+pub use boundary::{FACE_NAMES, Face, FaceKind, Inflow, Jet, Patch};
 pub use choices::{
-    Axis, ContactLaw, Drag, EffectiveViscosity, Equations, History, InflowProfile, Lift,
-    Lubrication, Magnus, Packing, Tangential,
+    ActsOn, Axis, ContactLaw, Drag, EffectiveViscosity, Equations, History, InflowProfile, Lift,
+    Lubrication, Magnus, Packing, ParticleField, Tangential,
 };
 pub use contact::{Contact, Material};
 pub use domain::{Domain, Region};
@@ -35,7 +35,7 @@ pub use outputs::{Output, Probe, Profile};
 pub(crate) use particles::PLACEMENTS;
 pub use particles::{Feed, GrainShape, Group, ParticleFile, ParticleRecord, Placement};
 pub use sizes::{SizeDistribution, sphere_volume};
-pub use solids::{Shape, Solid};
+pub use solids::{Motion, Rotate, Shape, Sink, Solid, Zone};
 pub use time::Time;
 
 const ZERO: [f64; 3] = [0.0; 3];
@@ -52,7 +52,7 @@ pub struct Case {
     /// The version of this format.
     #[schemars(transform = key().at_least(1).default(1).free_at_resume())]
     pub(crate) format_version: u64,
-    /// The box, from the origin.
+    /// The box.
     pub domain: Domain,
     /// The six faces.
     ///
@@ -89,9 +89,9 @@ pub struct Case {
     /// Obstacles and vessels.
     #[schemars(transform = key().optional().entries(0, 4096))]
     pub solids: Vec<Solid>,
-    /// Boxes in which particles are removed.
+    /// Parts of space in which particles are removed.
     #[schemars(transform = key().optional().entries(0, 4096))]
-    pub sinks: Vec<Region>,
+    pub sinks: Vec<Sink>,
     /// Points at which the fluid is sampled.
     #[schemars(transform = key().optional().entries(0, 4096))]
     pub probes: Vec<Probe>,
@@ -123,6 +123,26 @@ impl Case {
     /// Whether any face is an outflow.
     pub fn has_outflow(&self) -> bool {
         self.boundary.iter().any(|face| matches!(face.kind, FaceKind::Outflow { .. }))
+    }
+
+    /// Whether the fluid meets a solid whose shape moves.
+    pub fn has_stirrers(&self) -> bool {
+        self.fluid.is_some()
+            && self.solids.iter().any(|solid| solid.motion.is_some() && solid.stops_fluid())
+    }
+
+    /// The shape of each solid, sink and region, with the key of its table.
+    pub fn shapes(&self) -> impl Iterator<Item = (String, &Shape)> {
+        let solids =
+            self.solids.iter().enumerate().map(|(n, solid)| (format!("solids.{n}"), &solid.shape));
+        let sinks =
+            self.sinks.iter().enumerate().map(|(n, sink)| (format!("sinks.{n}"), &sink.shape));
+        let zones = self
+            .particles
+            .iter()
+            .enumerate()
+            .map(|(n, group)| (format!("particles.{n}.region"), &group.zone.shape));
+        solids.chain(sinks).chain(zones)
     }
 
     /// Whether the case has a fluid, under the volume-averaged equations.

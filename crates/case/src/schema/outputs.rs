@@ -6,7 +6,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize, Serializer};
 
 use super::key::key;
-use super::{Axis, Region};
+use super::{Axis, ParticleField, Region};
 use crate::limits::MOST_BINS;
 
 /// A point at which the fluid is sampled.
@@ -67,12 +67,21 @@ pub struct Output {
     /// They are sorted and distinct.
     #[schemars(transform = key().optional())]
     pub track: Vec<u64>,
-    /// Mean profiles start at this time, s.
+    /// Time means start at this time, s.
     #[schemars(transform = key().at_least(0).chosen())]
     pub average_from: f64,
     /// Add bed-load flux, Shields number and bed height.
     #[schemars(transform = key().default(false))]
     pub riverbed: bool,
+    /// Write the time means on the cells; by default if `average_from` is given.
+    #[schemars(transform = key().optional())]
+    pub mean_fields: bool,
+    /// What snapshots add for each particle.
+    #[schemars(transform = key().optional().entries(0, 64))]
+    pub particle_fields: Vec<ParticleField>,
+    /// Snapshots add the network of contacts.
+    #[schemars(transform = key().default(false))]
+    pub contacts: bool,
 }
 
 /// `--output` may name a directory that is not Unicode.

@@ -6,7 +6,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::key::{Need, key, tag};
-use super::{Packing, Region, SizeDistribution, ZERO, sphere_volume};
+use super::{Packing, Region, Shape, SizeDistribution, ZERO, Zone, sphere_volume};
 use crate::limits::{DENSEST_GROUP, MOST};
 
 /// The keys of a group of which exactly one is given.
@@ -42,10 +42,21 @@ pub struct Group {
     #[schemars(transform = key().default("sphere").needs(Need::Vans))]
     pub shape: GrainShape,
     /// What is filled or fed; by default the domain.
-    ///
-    /// For positions and files, the domain.
+    #[serde(rename = "region")]
     #[schemars(transform = key().optional())]
+    pub zone: Zone,
+    /// The box around the part of that within the domain. For positions and files, the domain.
+    #[serde(skip)]
     pub region: Region,
+    /// The names of a file's columns, where it has none or the wrong ones.
+    #[schemars(transform = key().optional().entries(1, 1000))]
+    pub columns: Vec<String>,
+    /// Metres in one unit of a file.
+    #[schemars(transform = key().above(0).default(1))]
+    pub scale: f64,
+    /// Added to a file's positions after scaling, m.
+    #[schemars(transform = key().default(ZERO))]
+    pub translate: [f64; 3],
     /// The state at time zero.
     ///
     /// `Settled` only with a fraction or a count.
@@ -99,6 +110,11 @@ pub enum GrainShape {
 }
 
 impl Group {
+    /// Whether its region is other than a box.
+    pub fn is_shaped(&self) -> bool {
+        !matches!(self.zone.shape, Shape::Box { .. })
+    }
+
     /// The share of its region that it fills at time zero.
     pub fn fraction_of_region(&self) -> f64 {
         self.count as f64 * self.mean_volume / self.region.volume()
@@ -124,6 +140,9 @@ impl Group {
             ("count", self.placement != Placement::Count),
             ("region", !is_packed && !matches!(self.placement, Placement::Feed(_))),
             ("packing", !is_packed),
+            ("scale", file.is_none()),
+            ("translate", file.is_none()),
+            ("columns", file.is_none()),
         ];
         keys.into_iter().filter_map(|(key, is_implied)| is_implied.then_some(key))
     }
@@ -154,7 +173,7 @@ struct PlacementKeys {
     /// Centres, m.
     #[schemars(transform = key().one_of(PLACEMENTS).displaces("packing").displaces("region"))]
     positions: Option<Vec<[f64; 3]>>,
-    /// A CSV table, a LAMMPS or LIGGGHTS dump, or a snapshot.
+    /// A table, a dump or data file of LAMMPS or LIGGGHTS, or a snapshot.
     #[schemars(transform = key().one_of(PLACEMENTS).displaces("packing").displaces("region"))]
     file: Option<PathBuf>,
     /// A steady supply into the region.
@@ -255,5 +274,11 @@ impl ParticleRecord {
     /// A record that has only a position.
     pub fn at(position: [f64; 3]) -> Self {
         Self { position, ..Self::default() }
+    }
+
+    /// Multiplies its lengths and its velocity.
+    pub(crate) fn scale_by(&mut self, scale: f64) {
+        let numbers = self.position.iter_mut().chain(self.velocity.iter_mut().flatten());
+        numbers.chain(&mut self.diameter).for_each(|number| *number *= scale);
     }
 }

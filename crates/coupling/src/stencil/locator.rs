@@ -114,6 +114,19 @@ pub(crate) fn open_neighbours(
             open[cell] = bit_of([0; 3]);
         }
     }
+    with_neighbours(open)
+}
+
+/// The same without the cells that moving solids hide.
+pub(crate) fn unhidden_neighbours(open: &Field<u32>, hidden: &Field<bool>) -> Field<u32> {
+    let mut unhidden = open.clone();
+    for (bits, &is_hidden) in unhidden.values_mut().iter_mut().zip(hidden.values()) {
+        *bits &= if is_hidden { 0 } else { bit_of([0; 3]) };
+    }
+    with_neighbours(unhidden)
+}
+
+fn with_neighbours(mut open: Field<u32>) -> Field<u32> {
     // Each pass takes in the neighbours along one more axis.
     for (axis, shift) in [1, 3, 9].into_iter().enumerate() {
         let (known, stride) = (open.values().to_vec(), open.strides()[axis]);

@@ -6,7 +6,7 @@ mod shares;
 use grid::{CellBox, Field};
 use lanes::{Lanes, Quad, Row};
 
-pub(crate) use self::locator::{FaceRule, Locator, open_neighbours};
+pub(crate) use self::locator::{FaceRule, Locator, open_neighbours, unhidden_neighbours};
 pub(crate) use self::shares::shares;
 
 /// One bit for each of the 27 cells around a cell, x fastest.

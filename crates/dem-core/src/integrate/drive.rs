@@ -68,6 +68,10 @@ impl Drive {
         self.slow[..3].copy_from_slice(&force[..3]);
     }
 
+    pub fn force_at(&self, velocity: DVec3) -> DVec3 {
+        vector_of(&self.force_and_drag) - velocity * self.force_and_drag[3]
+    }
+
     /// Whether the integrator needs `implicit_drag`.
     #[inline]
     pub fn needs(&self, implicit_drag: &ImplicitDrag) -> bool {

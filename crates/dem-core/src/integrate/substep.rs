@@ -2,13 +2,12 @@
 
 use std::mem::take;
 
-use lanes::{Kernel, Lanes};
-
 use crate::Grains;
 use crate::integrate::drive::{Integration, Travel};
 use crate::neighbours::pairs::{Among, Sums};
 use crate::store::bodies::{Bodies, Load};
 use crate::store::grains::Scratch;
+use crate::walls::SurfaceLoads;
 
 /// What a substep does besides the work of every one.
 #[derive(Clone, Copy, Debug, Default)]
@@ -17,6 +16,8 @@ pub struct Due {
     pub slow_films: bool,
     /// It is the last of a [period](crate::Rest::period), in which the resting grains move too.
     pub ends_period: bool,
+    /// The time at its start, which says where the solids are.
+    pub time: f64,
 }
 
 impl Grains {
@@ -37,6 +38,7 @@ impl Grains {
 
     /// Starts a substep with the pairs that need no ghosts.
     pub fn advance_interior(&mut self, due: Due) {
+        self.scratch.time = due.time;
         if !self.stands_still() {
             self.list_interior();
             self.call_roll();
@@ -91,7 +93,19 @@ impl Grains {
     fn move_particles(&mut self, of_still: bool) -> Travel {
         let isa = self.physics.isa;
         if !self.scratch.surfaces.is_idle(of_still) {
-            isa.run(SurfaceLoads { grains: self, of_still });
+            let Self { physics, state, scratch, tally, .. } = self;
+            let &mut Scratch {
+                ref mut surfaces,
+                ref labels,
+                ref mut loads,
+                ref mut roll,
+                time,
+                ..
+            } = scratch;
+            let pace = physics.rest.filter(|_| of_still).map_or(1.0, |rest| rest.period.into());
+            let (bodies, list) = (Bodies::of(state, labels), surfaces.part_mut(of_still));
+            isa.run(SurfaceLoads { list, physics, time, pace, bodies, loads, tally });
+            list.note_company(physics, bodies, &mut roll.company);
         }
         isa.run(Integration { grains: self, of_still })
     }
@@ -123,11 +137,15 @@ impl Grains {
         pairs.add_loads(&self.physics, bodies, self.scratch.clock, sums);
     }
 
-    fn list_interior(&mut self) {
+    pub(crate) fn list_interior(&mut self) {
+        let (physics, own) = (&*self.physics, &self.state.motion[..self.state.traits.len()]);
+        let time = self.scratch.time;
         if self.scratch.interior_pairs.is_listed {
+            if !self.scratch.surfaces.holds_at(time) {
+                self.scratch.surfaces.list(&self.scratch.skin.references, own, physics, time);
+            }
             return;
         }
-        let (physics, own) = (&*self.physics, &self.state.motion[..self.state.traits.len()]);
         self.scratch.skin.renew(0, own, physics);
         let bodies = Bodies { motion: own, ..Bodies::of(&self.state, &self.scratch.labels) };
         let references = &self.scratch.skin.references;
@@ -139,10 +157,10 @@ impl Grains {
             &self.state.loose,
             self.scratch.clock,
         );
-        self.scratch.surfaces.list(references, own, physics);
+        self.scratch.surfaces.list(references, own, physics, time);
     }
 
-    fn list_border(&mut self) {
+    pub(crate) fn list_border(&mut self) {
         if self.scratch.border_pairs.is_listed {
             return;
         }
@@ -176,26 +194,5 @@ impl Grains {
             &mut self.state.loose,
         );
         self.unlist_border();
-    }
-}
-
-struct SurfaceLoads<'a> {
-    grains: &'a mut Grains,
-    of_still: bool,
-}
-
-impl Kernel for SurfaceLoads<'_> {
-    type Output = ();
-
-    lanes::named_kernel!();
-
-    #[inline(always)]
-    fn run<L: Lanes>(self, lanes: L) {
-        let Grains { physics, state, scratch, tally, .. } = self.grains;
-        let Scratch { surfaces, labels, loads, roll, .. } = scratch;
-        let pace = physics.rest.filter(|_| self.of_still).map_or(1.0, |rest| rest.period.into());
-        let (bodies, list) = (Bodies::of(state, labels), surfaces.part_mut(self.of_still));
-        list.add_loads(lanes, physics, pace, bodies, loads, tally);
-        list.note_company(physics, bodies, &mut roll.company);
     }
 }

@@ -74,6 +74,11 @@ impl Pairs {
         self.sorted.as_ref().map_or(self.contacts.pairs(), |sorted| &sorted.live_contacts.pairs)
     }
 
+    /// The pairs that may touch, and their springs.
+    pub fn with_springs(&self) -> (&[Pair], &SlotSprings) {
+        (self.contacts.pairs(), &self.springs)
+    }
+
     pub fn forget_sorting(&mut self) {
         self.is_sorted = false;
     }

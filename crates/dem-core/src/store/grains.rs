@@ -72,6 +72,8 @@ pub(crate) struct Scratch {
     pub roll: Roll,
     /// Counts substeps, to tell springs in use from those that were let go.
     pub clock: f64,
+    /// The time of the present substep.
+    pub time: f64,
     /// The particles that are some neighbour's ghosts, in rising order.
     pub rim: Vec<u32>,
     /// Particles that have been sent to another block, in rising order.
@@ -210,39 +212,47 @@ impl Grains {
             .impulse_lost(&self.scratch.implicit_drags[index], self.physics.substep())
     }
 
+    /// What acts on the particle at `index` from outside, at its present velocity.
+    pub fn outside_force(&self, index: usize) -> DVec3 {
+        self.scratch.drives[index].force_at(self.state.motion[index].velocity())
+    }
+
     /// Adds new particles that lie within the block's bounds. Their properties are the defaults.
     pub fn insert(&mut self, particles: impl IntoIterator<Item = Particle>) {
-        let (mut arrivals, defaults) = (Arrivals::default(), self.state.properties.default_state());
+        self.insert_with(particles, &[]);
+    }
+
+    /// The same, where some properties that are state have other defaults than they were declared with.
+    pub fn insert_with(
+        &mut self,
+        particles: impl IntoIterator<Item = Particle>,
+        others: &[Property],
+    ) {
+        let (mut arrivals, defaults) =
+            (Arrivals::default(), self.state.properties.default_state(others));
         for particle in particles {
             arrivals.push(self.newcomer(particle), &defaults);
         }
         self.admit(arrivals);
     }
 
-    /// Removes the particles whose wrapped position `leaves` holds for, and returns them.
-    pub fn remove(&mut self, leaves: impl Fn(DVec3) -> bool) -> Vec<Particle> {
-        let space = self.physics.space;
-        self.scratch.emigrants = (0..self.len())
-            .filter(|&index| leaves(space.wrap(self.state.motion[index].position())))
-            .collect();
-        let removed: Vec<Particle> =
-            self.scratch.emigrants.iter().map(|&index| self.particle(index)).collect();
-        if !removed.is_empty() {
+    /// Removes the particles at these indices, which rise.
+    pub fn remove(&mut self, indices: Vec<usize>) {
+        if !indices.is_empty() {
+            self.scratch.emigrants = indices;
             self.rearrange(Arrivals::default());
         }
-        removed
     }
 
-    /// Stops each moving particle at the sides of the box that `room` gives it, if any. The box
-    /// must hold the particle's place at the start of the last substep.
-    pub fn confine(&mut self, room: impl Fn(&Traits, f64) -> Option<SpaceBox>) {
+    /// Moves each particle to where `place` puts it, and stops its motion against that. It must come
+    /// no farther from its place at the start of the last substep.
+    pub fn confine(&mut self, place: impl Fn(&Traits, &Motion) -> Option<DVec3>) {
         for (motion, traits) in self.state.motion.iter_mut().zip(&self.state.traits) {
-            if let Some(room) =
-                room(traits, motion.radius()).filter(|room| !room.contains(motion.position()))
+            if let Some(inside) =
+                place(traits, motion).map(|inside| self.physics.space.snap(inside))
             {
-                let inside = self.physics.space.snap(motion.position().max(room.min).min(room.max));
-                let velocity =
-                    DVec3::select(inside.cmpeq(motion.position()), motion.velocity(), DVec3::ZERO);
+                let inward = (inside - motion.position()).normalize_or_zero();
+                let velocity = motion.velocity() - inward * motion.velocity().dot(inward).min(0.0);
                 motion.position = quad_of(inside, motion.radius());
                 motion.velocity = quad_of(velocity, motion.inverse_inertia());
             }

@@ -188,9 +188,14 @@ impl Properties {
         self.state_tables().iter().map(Table::width).sum()
     }
 
-    /// The state of a new particle.
-    pub fn default_state(&self) -> Vec<f64> {
-        self.state_tables().iter().flat_map(|table| table.defaults.iter().copied()).collect()
+    /// The state of a new particle, with the defaults of `others` where they have the name.
+    pub fn default_state(&self, others: &[Property]) -> Vec<f64> {
+        let numbers = |own: Property| {
+            let default =
+                others.iter().find(|other| other.name == own.name).unwrap_or(&own).default;
+            std::iter::repeat_n(default, own.width)
+        };
+        self.of_state().flat_map(numbers).collect()
     }
 
     /// Appends the state of one particle to `numbers`.

@@ -173,6 +173,18 @@ impl SlotSprings {
         }
     }
 
+    /// A copy of those in `slots`, with room for a vector of padding.
+    pub fn picked(&self, slots: &[usize]) -> Self {
+        let mut picked = Self::default();
+        for (copy, kind) in
+            picked.kinds_mut().into_iter().zip(self.kinds()).filter(|(_, kind)| !kind.is_empty())
+        {
+            copy.extend(slots.iter().map(|&slot| kind[slot]));
+            copy.resize(slots.len() + lanes::MAX_WIDTH, Stretch::default());
+        }
+        picked
+    }
+
     /// Makes those springs of `slots` that were good at `since` good at `clock`.
     pub fn prolong(&mut self, slots: &[u32], since: f64, clock: f64) {
         for kind in self.kinds_mut().into_iter().filter(|kind| !kind.is_empty()) {

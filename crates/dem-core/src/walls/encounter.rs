@@ -17,8 +17,10 @@ use crate::{Physics, Surface};
 pub(super) struct Encounter {
     pub particle: usize,
     pub surface: usize,
-    /// The periodic image of the particle's centre that meets the surface.
-    pub centre: DVec3,
+    /// From the surface's pivot to the periodic image of the particle's centre that meets it.
+    pub arm: DVec3,
+    /// Whether the surface wakes all that is within its reach.
+    pub is_under_way: bool,
     pub nearest: Nearest,
     /// The direction of [`Nearest`] half a substep ago.
     pub midway_normal: Quad,

@@ -17,38 +17,45 @@ use crate::{DeepOverlap, Overlapped, Physics, SurfaceShape, Tally};
 /// Two contacts with a surface are one and the same if their normals are closer than this cosine.
 const SAME_CONTACT: f64 = 0.9;
 
+/// The substeps for which a list holds, if a solid moves.
+pub(super) const LIST_LIFE: f64 = 64.0;
+
 /// A particle and a surface that may meet before the lists are rebuilt.
+#[derive(Clone)]
 pub(super) struct Nearby {
     pub particle: u32,
     pub surface: u32,
-    /// How far the surface acts, in radii.
+    /// How far the surface acts.
     reach: f64,
     hint: Option<Box<Hint>>,
 }
 
 /// The surfaces near a block's particles.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct SurfaceList {
     pub(super) nearby: Vec<Nearby>,
     /// By particle and surface.
     pub(super) springs: Vec<(u32, Spring)>,
-    encounters: Vec<Encounter>,
+    pub(super) encounters: Vec<Encounter>,
     touches: Vec<Touch>,
 }
 
 impl SurfaceList {
     /// Lists the surfaces near each moving particle. Those that were listed keep their hints.
-    pub fn list(&mut self, references: &[Reference], motion: &[Motion], physics: &Physics) {
+    pub fn list(
+        &mut self,
+        references: &[Reference],
+        motion: &[Motion],
+        physics: &Physics,
+        time: f64,
+    ) {
+        let surfaces = (0..).zip(&physics.surfaces).filter(|(_, surface)| time < surface.until);
+        let surfaces: Vec<_> =
+            surfaces.map(|(index, surface)| (index, surface.at(time, physics))).collect();
         let mut former = std::mem::take(&mut self.nearby).into_iter().peekable();
         for (particle, (reference, motion)) in (0..).zip(references.iter().zip(motion)) {
-            for (index, surface) in (0..).zip(&physics.surfaces) {
-                if motion.moves()
-                    && surface.is_near(
-                        reference.position(),
-                        reference.skin(),
-                        motion.radius(),
-                        physics,
-                    )
+            for &(index, ref surface) in &surfaces {
+                if motion.moves() && surface.is_near(reference, motion.radius(), LIST_LIFE, physics)
                 {
                     let mut hint = None;
                     while let Some(old) =
@@ -59,7 +66,7 @@ impl SurfaceList {
                     self.nearby.push(Nearby {
                         particle,
                         surface: index,
-                        reach: surface.reach(1.0, physics),
+                        reach: surface.reach(motion.radius(), physics),
                         hint,
                     });
                 }
@@ -95,13 +102,19 @@ impl SurfaceList {
     }
 
     /// Finds what is within reach now, and hands each contact its spring.
-    fn find_encounters(&mut self, bodies: Bodies<'_>, physics: &Physics) {
+    fn find_encounters(&mut self, bodies: Bodies<'_>, physics: &Physics, time: f64) {
+        let placed: Vec<_> =
+            physics.surfaces.iter().map(|surface| surface.at(time, physics)).collect();
         self.encounters.clear();
         let mut springs = self.springs.as_slice();
         for nearby in &mut self.nearby {
-            let surface = &physics.surfaces[nearby.surface as usize];
+            let placed = &placed[nearby.surface as usize];
+            let surface = placed.surface;
             let motion = &bodies.motion[nearby.particle as usize];
-            let reach = motion.radius() * nearby.reach;
+            let reach = nearby.reach;
+            if time >= surface.until {
+                continue;
+            }
             // No plane lies across a periodic axis, so the image does not matter.
             if let SurfaceShape::Plane { normal, offset, .. } = surface.shape
                 && normal.dot(motion.position()) - offset >= reach
@@ -113,7 +126,9 @@ impl SurfaceList {
             let key_of = |(particle, spring): &(u32, Spring)| (*particle, spring.partner);
             springs = &springs[springs.iter().take_while(|held| key_of(held) < key).count()..];
 
-            let encounter = |Touch { normal, distance }: Touch, centre: DVec3, velocity: DVec3| {
+            let encounter = |Touch { normal, distance }: Touch,
+                             arm: DVec3,
+                             [velocity, spin]: [DVec3; 2]| {
                 let spring = springs
                     .iter()
                     .take_while(|held| key_of(held) == key)
@@ -124,11 +139,12 @@ impl SurfaceList {
                 Encounter {
                     particle: nearby.particle as usize,
                     surface: nearby.surface as usize,
-                    centre,
+                    arm,
+                    is_under_way: placed.is_under_way,
                     nearest: Nearest { direction: -normal, distance },
                     midway_normal: quad_of(-midway_normal, 0.0),
                     surface_velocity: quad_of(velocity, 0.0),
-                    surface_spin: quad_of(surface.spin(), 0.0),
+                    surface_spin: quad_of(spin, 0.0),
                     finish: Finish::of(surface),
                     shear: quad_of(spring.shear, 0.0),
                     roll: quad_of(spring.roll, 0.0),
@@ -145,10 +161,13 @@ impl SurfaceList {
                     let mut earlier = (self.encounters.iter().rev())
                         .take_while(|earlier| earlier.particle == nearby.particle as usize);
                     if !earlier.any(|other| faces::coincide(&physics.space, other.touch(), touch)) {
-                        self.encounters.push(encounter(touch, centre, velocity));
+                        let arm = centre - surface.pivot.unwrap_or_default();
+                        self.encounters.push(encounter(touch, arm, [velocity, DVec3::ZERO]));
                     }
                 }
                 (SurfaceShape::Solid(solid), hint) => {
+                    let solid = placed.solid().unwrap_or(solid);
+                    let centre = solid.in_window(centre);
                     for image in faces::images(&physics.space, centre, reach) {
                         if image == centre {
                             let hint = hint.get_or_insert_default();
@@ -160,7 +179,11 @@ impl SurfaceList {
                             if faces::acts(physics, solid, centre, image, touch) {
                                 let point = image - touch.distance * touch.normal;
                                 let velocity = solid.surface_velocity(point, touch.normal);
-                                self.encounters.push(encounter(touch, image, velocity));
+                                self.encounters.push(encounter(
+                                    touch,
+                                    image - solid.pivot(),
+                                    [velocity, solid.angular_velocity()],
+                                ));
                             }
                         }
                     }
@@ -182,23 +205,24 @@ impl SurfaceList {
             let gap = encounter.nearest.distance - motion.radius();
             let velocity = motion.velocity() - vector_of(&encounter.surface_velocity);
             company.touches |= gap < 0.0;
-            company.is_stirred |= gap < 2.0 * WAKING_GAP * motion.radius()
-                && velocity.length_squared() > rest.speed * rest.speed;
+            company.is_stirred |= encounter.is_under_way
+                || gap < 2.0 * WAKING_GAP * motion.radius()
+                    && velocity.length_squared() > rest.speed * rest.speed;
         }
     }
 
-    /// Adds the surfaces' forces of `pace` substeps to `loads`.
+    /// Adds the surfaces' forces of `pace` substeps from `time` on to `loads`.
     #[inline(always)]
     pub fn add_loads<L: Lanes>(
         &mut self,
         lanes: L,
         physics: &Physics,
-        pace: f64,
+        [time, pace]: [f64; 2],
         bodies: Bodies<'_>,
         loads: &mut [Load],
         tally: &mut Tally,
     ) {
-        self.find_encounters(bodies, physics);
+        self.find_encounters(bodies, physics, time);
         for encounters in self.encounters.chunks_mut(L::WIDTH) {
             evaluate(lanes, physics, pace, bodies, encounters);
         }
@@ -235,11 +259,11 @@ impl SurfaceList {
                 };
                 self.springs.push((encounter.particle as u32, spring));
             }
-            if let Some(pivot) = physics.surfaces[encounter.surface].pivot {
+            if physics.surfaces[encounter.surface].pivot.is_some() {
                 let force = -vector_of(&encounter.force);
-                let arm = encounter.centre - pivot;
-                let torque =
-                    arm.cross(force) - vector_of(&encounter.torque_per_radius) * motion.radius();
+
+                let torque = encounter.arm.cross(force)
+                    - vector_of(&encounter.torque_per_radius) * motion.radius();
                 let terms = force.to_array().into_iter().chain(torque.to_array());
                 for (sum, term) in tally.load_on(encounter.surface).iter_mut().zip(terms) {
                     *sum += term;

@@ -3,8 +3,10 @@
 mod encounter;
 mod faces;
 mod film;
+mod kernel;
 mod list;
 mod parts;
 pub(crate) mod surface;
 
+pub(crate) use kernel::SurfaceLoads;
 pub(crate) use parts::Surfaces;

@@ -2,22 +2,24 @@
 
 use std::mem::take;
 
-use super::list::SurfaceList;
+use super::list::{LIST_LIFE, SurfaceList};
 use crate::neighbours::skin::Reference;
 use crate::store::springs::Spring;
 use crate::{Motion, Physics};
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Surfaces {
     awake: SurfaceList,
     resting: SurfaceList,
     is_sorted: bool,
+    /// The times for which the lists hold, if a solid moves.
+    spell: Option<std::ops::Range<f64>>,
 }
 
 impl Surfaces {
     /// All in one list, to be sorted again before the next substep.
-    fn joined(&mut self) -> &mut SurfaceList {
-        let Self { awake, resting, is_sorted } = self;
+    pub(super) fn joined(&mut self) -> &mut SurfaceList {
+        let Self { awake, resting, is_sorted, .. } = self;
         *is_sorted = false;
         if !resting.is_idle() {
             // A stable sort merges two runs in one pass.
@@ -39,7 +41,7 @@ impl Surfaces {
             return;
         }
         self.joined();
-        let Self { awake, resting, is_sorted } = self;
+        let Self { awake, resting, is_sorted, .. } = self;
         *is_sorted = true;
         if !is_still.is_empty() {
             (resting.nearby, awake.nearby) = take(&mut awake.nearby)
@@ -57,8 +59,21 @@ impl Surfaces {
         if of_still { &self.resting } else { &self.awake }.is_idle()
     }
 
-    pub fn list(&mut self, references: &[Reference], motion: &[Motion], physics: &Physics) {
-        self.joined().list(references, motion, physics);
+    pub fn list(
+        &mut self,
+        references: &[Reference],
+        motion: &[Motion],
+        physics: &Physics,
+        time: f64,
+    ) {
+        self.joined().list(references, motion, physics, time);
+        let travels = physics.surfaces.iter().any(|surface| surface.travels());
+        self.spell = travels.then(|| time..time + LIST_LIFE * physics.substep());
+    }
+
+    /// Whether no solid has gone too far since the lists were made.
+    pub fn holds_at(&self, time: f64) -> bool {
+        self.spell.as_ref().is_none_or(|spell| spell.contains(&time))
     }
 
     pub fn hold(&mut self, particle: u32, spring: Spring) {

@@ -3,7 +3,7 @@
 use std::f64::consts::SQRT_2;
 use std::path::Path;
 
-use case_file::{Case, Face, FaceKind, InitialFlow, Placement, Shape, short};
+use case_file::{Case, Face, FaceKind, InitialFlow, Placement, short};
 
 /// A cell's edge over the finer cell's, as a fraction, in the order of preference.
 const REFINEMENTS: [[usize; 2]; 3] = [[2, 1], [3, 2], [4, 3]];
@@ -153,8 +153,5 @@ pub(super) fn input_files(case: &Case) -> impl Iterator<Item = &Path> {
         Placement::File(file) => Some(file.path.as_path()),
         _ => None,
     });
-    particles.chain(case.solids.iter().filter_map(|solid| match &solid.shape {
-        Shape::Stl { file, .. } => Some(file.as_path()),
-        _ => None,
-    }))
+    particles.chain(case.shapes().filter_map(|(_, shape)| shape.file()))
 }

@@ -1,40 +1,50 @@
-//! Closed triangle meshes. Normals point outwards and distances are positive outside.
+//! Triangle meshes. Normals point outwards and distances are positive outside.
 //!
 //! Half-edge `3t + k` runs from corner `k` of triangle `t` to its next corner.
 
 mod feature;
 mod hint;
+mod image;
 mod nearest;
 mod needles;
+mod parts;
 mod ray;
 mod repair;
+mod sheets;
 mod shells;
 mod tree;
 
 use std::hash::{DefaultHasher, Hasher};
+use std::io::{self, Write};
 
+use bytemuck::{Pod, Zeroable};
 use glam::{DVec3, DVec4};
 
 pub use hint::Hint;
+pub(crate) use image::Counter;
+pub(crate) use parts::Parts;
+pub use parts::Transform;
 pub(crate) use repair::{MAX_TRIANGLES, Soup};
+pub use sheets::Opening;
 
 use crate::{Bounds, MeshFault, Touch};
+use image::{Store, put, take};
 use tree::Tree;
 
 const NONE: u32 = u32::MAX;
 
 pub(crate) struct Mesh {
-    pub vertices: Vec<DVec3>,
-    triangles: Vec<[u32; 3]>,
+    vertices: Store<DVec3>,
+    triangles: Store<[u32; 3]>,
     /// For each half-edge, the one that runs against it in the neighbouring triangle.
-    twins: Vec<u32>,
+    twins: Store<u32>,
     /// For each half-edge, the unit normal that points from it into its triangle, and that times
     /// any of its points.
-    edge_planes: Vec<DVec4>,
-    facet_of: Vec<u32>,
-    facets: Vec<Facet>,
+    edge_planes: Store<DVec4>,
+    facet_of: Store<u32>,
+    facets: Store<Facet>,
     /// For each triangle, a bit for each edge and vertex that it answers for.
-    owned: Vec<u8>,
+    owned: Store<u8>,
     tree: Tree,
     pub bounds: Bounds,
     /// The overlap between the regions of neighbouring features, which rounding cannot open.
@@ -43,20 +53,27 @@ pub(crate) struct Mesh {
     padding: f64,
     /// Tells a hint which mesh it was made on.
     fingerprint: u64,
+    /// Whether it has no thickness, and so no inside.
+    is_sheet: bool,
 }
 
 /// Connected triangles in one plane. They share its normal, so all give the same bits.
-#[derive(Debug, Clone, Copy, Default)]
+#[derive(Debug, Clone, Copy, Default, Pod, Zeroable)]
+#[repr(C)]
 struct Facet {
     /// By the winding, which is outwards from each shell taken alone.
     normal: DVec3,
     offset: f64,
     triangles: u32,
-    /// Whether the shell is a cavity, so that `normal` points into the shape.
-    is_cavity: bool,
+    /// 1 if the shell is a cavity, so that `normal` points into the shape.
+    cavity: u32,
 }
 
 impl Facet {
+    fn is_cavity(&self) -> bool {
+        self.cavity == 1
+    }
+
     /// The touch of its plane, by the winding.
     #[inline]
     fn touch(&self, centre: DVec3) -> Touch {
@@ -66,7 +83,7 @@ impl Facet {
     /// Turns a touch that follows the winding into one that points out of the shape.
     #[inline]
     fn outwards(&self, touch: Touch) -> Touch {
-        if self.is_cavity { touch.reversed() } else { touch }
+        if self.is_cavity() { touch.reversed() } else { touch }
     }
 }
 
@@ -86,13 +103,12 @@ fn area_vector([a, b, c]: [DVec3; 3]) -> DVec3 {
 }
 
 impl Mesh {
-    pub fn new(soup: Soup, scale: f64, translate: DVec3) -> Result<Self, MeshFault> {
-        let (mut vertices, mut triangles) = soup.close()?;
-        let mut shells = shells::orient(&vertices, &mut triangles)?;
-        if needles::merge(&vertices, &mut triangles, &mut shells.twins) {
-            shells = shells::orient(&vertices, &mut triangles)?;
-        }
-        vertices.iter_mut().for_each(|vertex| *vertex = *vertex * scale + translate);
+    fn new(
+        vertices: Vec<DVec3>,
+        triangles: Vec<[u32; 3]>,
+        twins: Vec<u32>,
+        is_sheet: bool,
+    ) -> Result<Self, MeshFault> {
         let mut hasher = DefaultHasher::new();
         let mut bounds = Bounds::EMPTY;
         for triangle in &triangles {
@@ -106,25 +122,66 @@ impl Mesh {
             }
         }
         let mut mesh = Self {
-            facet_of: vec![NONE; triangles.len()],
-            vertices,
-            triangles,
-            twins: shells.twins,
-            edge_planes: Vec::new(),
-            facets: Vec::new(),
-            owned: Vec::new(),
+            facet_of: vec![NONE; triangles.len()].into(),
+            vertices: vertices.into(),
+            triangles: triangles.into(),
+            twins: twins.into(),
+            edge_planes: Store::default(),
+            facets: Store::default(),
+            owned: Store::default(),
             tree: Tree::default(),
             bounds,
             tolerance: 2e-14 * bounds.magnitude(),
             padding: 1e-9 * bounds.magnitude(),
             fingerprint: hasher.finish(),
+            is_sheet,
         };
         mesh.merge_facets();
-        mesh.edge_planes = (0..mesh.twins.len() as u32).map(|edge| mesh.edge_plane(edge)).collect();
-        mesh.owned = mesh.share_out_features();
+        mesh.edge_planes = (0..mesh.twins.len() as u32)
+            .map(|edge| mesh.edge_plane(edge))
+            .collect::<Vec<_>>()
+            .into();
+        mesh.owned = mesh.share_out_features().into();
         mesh.tree = Tree::new(&mesh);
-        mesh.mark_cavities(&shells.components);
+
         Ok(mesh)
+    }
+
+    fn write_image(&self, out: &mut dyn Write) -> io::Result<()> {
+        put(
+            out,
+            &[self.bounds.min, self.bounds.max, DVec3::new(self.tolerance, self.padding, 0.0)],
+        )?;
+        put(out, &[self.fingerprint, self.is_sheet.into()])?;
+        put(out, &self.vertices)?;
+        put(out, &self.triangles)?;
+        put(out, &self.twins)?;
+        put(out, &self.edge_planes)?;
+        put(out, &self.facet_of)?;
+        put(out, &self.facets)?;
+        put(out, &self.owned)?;
+        put(out, &self.tree.nodes)?;
+        put(out, &self.tree.triangles)
+    }
+
+    fn from_image(image: &mut &'static [u8]) -> Option<Self> {
+        let [min, max, margins] = take::<DVec3>(image)?[..] else { return None };
+        let [fingerprint, is_sheet] = take::<u64>(image)?[..] else { return None };
+        Some(Self {
+            vertices: take(image)?,
+            triangles: take(image)?,
+            twins: take(image)?,
+            edge_planes: take(image)?,
+            facet_of: take(image)?,
+            facets: take(image)?,
+            owned: take(image)?,
+            tree: Tree { nodes: take(image)?, triangles: take(image)? },
+            bounds: Bounds { min, max },
+            tolerance: margins.x,
+            padding: margins.y,
+            fingerprint,
+            is_sheet: is_sheet == 1,
+        })
     }
 
     fn merge_facets(&mut self) {
@@ -138,7 +195,7 @@ impl Mesh {
             let area = area_vector(corners);
             let normal = area / area.length();
             let mut facet =
-                Facet { normal, offset: normal.dot(corners[0]), triangles: 0, is_cavity: false };
+                Facet { normal, offset: normal.dot(corners[0]), triangles: 0, cavity: 0 };
             self.facet_of[seed as usize] = self.facets.len() as u32;
             pending.push(seed);
             while let Some(triangle) = pending.pop() {

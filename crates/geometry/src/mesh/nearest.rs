@@ -31,7 +31,8 @@ impl Mesh {
         Foot { triangle, offset, is_in_face: beyond_edge.is_none() }
     }
 
-    pub fn nearest(&self, point: DVec3) -> Touch {
+    /// Also returns the normal of the face there, with either sign.
+    pub fn nearest(&self, point: DVec3) -> (Touch, DVec3) {
         let mut least = f64::INFINITY;
         let mut nearest = Foot { triangle: 0, offset: DVec3::NAN, is_in_face: true };
         if point.is_finite() {
@@ -45,20 +46,20 @@ impl Mesh {
             });
         }
         let Foot { triangle, offset, is_in_face } = nearest;
-        let distance = match self.side(point) {
+        let distance = match if self.is_sheet { Side::Outside } else { self.side(point) } {
             Side::Inside => -least.sqrt(),
             Side::On => 0.0,
             Side::Outside => least.sqrt(),
         };
         let facet = self.facet(triangle);
         let normal = if distance.abs() <= self.padding {
-            if facet.is_cavity { -facet.normal } else { facet.normal }
+            if facet.is_cavity() { -facet.normal } else { facet.normal }
         } else if is_in_face {
             (facet.normal.dot(offset) * distance).signum() * facet.normal
         } else {
             offset / distance
         };
-        Touch { normal, distance }
+        (Touch { normal, distance }, facet.normal)
     }
 
     /// Whether some of the surface is within `radius` of `point`.

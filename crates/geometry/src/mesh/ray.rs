@@ -74,7 +74,7 @@ impl Mesh {
         // A winding number rather than parity, so that overlapping bodies make their union.
         let mut winding = 0;
         let is_on_surface = self.cast_upwards(point, |triangle, upwards| {
-            winding += if upwards != self.facet(triangle).is_cavity { 1 } else { -1 };
+            winding += if upwards != self.facet(triangle).is_cavity() { 1 } else { -1 };
         });
         match (is_on_surface, winding) {
             (true, _) => Side::On,

@@ -1,4 +1,4 @@
-//! Turns loose triangles, as exporters write them, into a surface without open edges.
+//! Turns loose triangles, as exporters write them, into a surface with as few open edges as may be.
 
 use std::collections::HashMap;
 
@@ -52,6 +52,16 @@ pub(super) fn edge_uses(triangles: &[[u32; 3]]) -> Vec<EdgeUse> {
 }
 
 impl Soup {
+    pub fn of(triangles: &[[DVec3; 3]]) -> Result<Self, MeshFault> {
+        let mut soup = Self::default();
+        triangles.iter().try_for_each(|&corners| soup.push(corners))?;
+        Ok(soup)
+    }
+
+    pub fn into_parts(self) -> (Vec<DVec3>, Vec<[u32; 3]>) {
+        (self.vertices, self.triangles)
+    }
+
     pub fn push(&mut self, corners: [DVec3; 3]) -> Result<(), MeshFault> {
         if self.triangles.len() == MAX_TRIANGLES {
             return Err(MeshFault::TooLarge { limit: MAX_TRIANGLES });
@@ -70,9 +80,9 @@ impl Soup {
         Ok(())
     }
 
-    /// The vertices and triangles of a surface on which every edge is used an even number of times.
+    /// Also tells whether every edge is used an even number of times.
     /// Only open edges are mended, so a sound mesh keeps details of any size.
-    pub(super) fn close(mut self) -> Result<(Vec<DVec3>, Vec<[u32; 3]>), MeshFault> {
+    pub(crate) fn mend(mut self) -> Result<(Self, bool), MeshFault> {
         self.index_of = HashMap::new();
         let magnitude = Bounds::of(self.vertices.iter().copied()).magnitude();
         let mut open = self.tidy(magnitude);
@@ -88,14 +98,10 @@ impl Soup {
                 open = self.tidy(magnitude);
             }
         }
-        if let Some(&EdgeUse { ends: [a, b], .. }) = open.first() {
-            let near = self.vertex(a).midpoint(self.vertex(b));
-            return Err(MeshFault::Hole { open_edges: open.len(), near });
-        }
         if self.triangles.is_empty() {
             return Err(MeshFault::Empty);
         }
-        Ok((self.vertices, self.triangles))
+        Ok((self, open.is_empty()))
     }
 
     fn vertex(&self, index: u32) -> DVec3 {

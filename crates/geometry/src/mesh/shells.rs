@@ -134,8 +134,8 @@ impl Mesh {
                 }
             }
             for &triangle in shell {
-                self.facets[self.facet_of[triangle as usize] as usize].is_cavity =
-                    around.len() % 2 == 1;
+                self.facets[self.facet_of[triangle as usize] as usize].cavity =
+                    around.len() as u32 % 2;
             }
         }
     }

@@ -3,8 +3,10 @@
 //! A local minimum of the distance sees the centre along one of its normals. That rules out all
 //! but a few boxes on each level, however many triangles are within reach.
 
+use bytemuck::{Pod, Zeroable};
 use glam::{DMat3, DVec3, Vec3};
 
+use super::image::Store;
 use super::{Mesh, NONE};
 use crate::Bounds;
 use crate::primitive::clip;
@@ -19,10 +21,12 @@ const SPREAD_PADDING: f32 = 2e-6;
 #[derive(Default)]
 pub(super) struct Tree {
     /// Depth first: a node's first child follows it.
-    nodes: Vec<Node>,
-    triangles: Vec<u32>,
+    pub nodes: Store<Node>,
+    pub triangles: Store<u32>,
 }
 
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
 pub(super) struct Node {
     /// Into the node's axes: along its triangles, across them, and normal to them.
     rotation: DMat3,
@@ -34,7 +38,8 @@ pub(super) struct Node {
     pub facet: u32,
     /// The span, along the first axis, of the parts that belong to a facet's rim.
     rim: [f64; 2],
-    content: Content,
+    /// Its [`Content`]: a count of zero makes a branch.
+    content: [u32; 2],
 }
 
 #[derive(Clone, Copy)]
@@ -49,7 +54,24 @@ enum Content {
     },
 }
 
+impl From<Content> for [u32; 2] {
+    fn from(content: Content) -> Self {
+        match content {
+            Content::Branch { second_child } => [second_child, 0],
+            Content::Leaf { first, count } => [first, count.into()],
+        }
+    }
+}
+
 impl Node {
+    #[inline]
+    fn content(&self) -> Content {
+        match self.content {
+            [second_child, 0] => Content::Branch { second_child },
+            [first, count] => Content::Leaf { first, count: count as u8 },
+        }
+    }
+
     fn local(&self, point: DVec3) -> DVec3 {
         self.rotation * point - self.centre
     }
@@ -128,7 +150,7 @@ impl Tree {
         let mut items: Vec<_> = (0..mesh.triangles.len() as u32).map(item).collect();
         let mut tree = Self::default();
         tree.grow(mesh, &mut items, 0);
-        tree.nodes.shrink_to_fit();
+        tree.nodes.0.to_mut().shrink_to_fit();
         tree
     }
 
@@ -141,7 +163,7 @@ impl Tree {
                 items,
                 Content::Leaf { first, count: items.len() as u8 },
             ));
-            self.triangles.extend(items.iter().map(|item| item.triangle));
+            self.triangles.0.to_mut().extend(items.iter().map(|item| item.triangle));
             return;
         }
         // The second child's place is known once the first has grown.
@@ -163,7 +185,8 @@ impl Tree {
         }
         let (first, second) = items.split_at_mut(split);
         self.grow(mesh, first, depth + 1);
-        self.nodes[index].content = Content::Branch { second_child: self.nodes.len() as u32 };
+        self.nodes[index].content =
+            Content::Branch { second_child: self.nodes.len() as u32 }.into();
         self.grow(mesh, second, depth + 1);
     }
 
@@ -180,7 +203,7 @@ impl Tree {
         loop {
             let node = &self.nodes[index];
             if enter(node) {
-                match node.content {
+                match node.content() {
                     Content::Branch { second_child } => {
                         pending[height] = second_child;
                         height += 1;
@@ -213,7 +236,7 @@ impl Tree {
             if distance_squared >= limit {
                 continue;
             }
-            match self.nodes[node].content {
+            match self.nodes[node].content() {
                 Content::Leaf { first, count } => {
                     self.leaf(first, count).iter().for_each(|&triangle| limit = visit(triangle));
                 }
@@ -265,6 +288,6 @@ fn enclose(mesh: &Mesh, items: &[Item], content: Content) -> Node {
         spread: spread + SPREAD_PADDING,
         facet,
         rim: [rim.min.x - mesh.padding, rim.max.x + mesh.padding],
-        content,
+        content: content.into(),
     }
 }

@@ -92,6 +92,7 @@ pub(super) fn read(
                 Ok(())
             })?;
         }
+        Rows::Means => return Ok(()),
         Rows::Cells if CELL.iter().all(|&(name, _)| name != part.name) => return Ok(()),
         Rows::Cells => {
             let picker = Picker::new(&CELL, part);

@@ -5,7 +5,7 @@ use std::fs::File;
 use std::io::{self, BufRead, BufReader};
 use std::path::Path;
 
-use case_file::{ParticleFile, Placement, Shape};
+use case_file::{ParticleFile, Placement};
 use coupling::Lift;
 use parallel::World;
 use serde::{Deserialize, Serialize};
@@ -19,7 +19,7 @@ use xxhash_rust::xxh3::Xxh3;
 pub struct Inputs {
     /// What each particle file held, by the index of its group.
     pub particle_files: BTreeMap<usize, ParticleFile>,
-    /// The hash of each STL file, by the index of its solid. Only the root has them.
+    /// The hash of each STL file, by its place among the case's shapes, which begin with the solids. Only the root has them.
     stl_hashes: BTreeMap<usize, String>,
     /// The law that a program has put in place of the case's, by `drag` or `lift`.
     closures: BTreeMap<String, String>,
@@ -34,7 +34,7 @@ impl Inputs {
                 inputs.particle_files.insert(index, file.clone());
             }
         }
-        let hashed = stl_files(problem).filter(|_| world.is_root()).map(|(index, path)| {
+        let hashed = stl_files(problem).filter(|_| world.is_root()).map(|(index, _, path)| {
             let hash = hash_of(path).map_err(|cause| Error::Read {
                 path: path.display().to_string(),
                 cause: cause.to_string(),
@@ -54,10 +54,10 @@ impl Inputs {
         checkpoint: &Path,
     ) -> Option<String> {
         let checkpoint = checkpoint.display();
-        let changed_file = stl_files(problem).find_map(|(index, path)| {
+        let changed_file = stl_files(problem).find_map(|(index, key, path)| {
             (self.stl_hashes.get(&index)? != stored.stl_hashes.get(&index)?).then(|| {
                 format!(
-                    "{}, the file of `solids.{index}`, has changed since the run that wrote \
+                    "{}, the file of `{key}`, has changed since the run that wrote \
                      {checkpoint}; put the earlier file back, or start afresh without --resume",
                     path.display()
                 )
@@ -85,11 +85,12 @@ impl Inputs {
     }
 }
 
-fn stl_files(problem: &Problem) -> impl Iterator<Item = (usize, &Path)> {
-    problem.case.solids.iter().enumerate().filter_map(|(index, solid)| match &solid.shape {
-        Shape::Stl { file, .. } => Some((index, file.as_path())),
-        _ => None,
-    })
+fn stl_files(problem: &Problem) -> impl Iterator<Item = (usize, String, &Path)> {
+    problem
+        .case
+        .shapes()
+        .enumerate()
+        .filter_map(|(index, (key, shape))| Some((index, key, shape.file()?)))
 }
 
 /// Of the bytes and not of the mended surface, so that every release finds the same.

@@ -29,7 +29,9 @@ impl Estimator<'_> {
     pub fn applied_pressure(&self, fluid: &Fluid) -> f64 {
         let mut pressure = 0.0;
         for (axis, inflow) in self.inflows() {
-            let speed = inflow.largest_factor() * inflow.velocity[axis].abs();
+            let fastest =
+                inflow.openings().map(|opening| opening.velocity[axis].abs()).fold(0.0, f64::max);
+            let speed = inflow.largest_factor() * fastest;
             let drops = self
                 .fixed()
                 .map(|group| self.resistance(group, fluid, axis))
@@ -54,7 +56,7 @@ impl Estimator<'_> {
         pressure + outlets().fold(level, f64::max) - outlets().fold(level, f64::min)
     }
 
-    /// The shortest time in which a wave or an inflow changes by its own size, or by a tenth of its
+    /// The shortest time in which a wave, a swing or an inflow changes by its own size, or by a tenth of its
     /// greatest.
     pub fn inflow_change(&self) -> f64 {
         let of_inflow = |(_, inflow): (usize, &Inflow)| {
@@ -70,9 +72,9 @@ impl Estimator<'_> {
             times.windows(2).map(between).fold(f64::INFINITY, f64::min)
         };
         let wave = self.case.fluid.as_ref().and_then(|fluid| fluid.wave);
-        self.inflows()
-            .map(of_inflow)
-            .fold(wave.map_or(f64::INFINITY, |wave| wave.period / TAU), f64::min)
+        let swings = self.case.solids.iter().filter_map(|solid| solid.motion.as_ref()?.period);
+        let periods = swings.chain(wave.map(|wave| wave.period)).map(|period| period / TAU);
+        self.inflows().map(of_inflow).chain(periods).fold(f64::INFINITY, f64::min)
     }
 
     /// See [`Expectation::seepage`]. Half of the fluid along an axis is taken to lie before its beds.
@@ -115,6 +117,10 @@ impl Estimator<'_> {
             .abs()
     }
 
+    fn has_obstacles(&self) -> bool {
+        self.case.solids.iter().any(|solid| solid.stops_fluid())
+    }
+
     /// The distance from a wall to the fastest flow along an axis, if anything resists that flow.
     fn channel_depth(&self, axis: usize) -> Option<f64> {
         let size = self.case.domain.size;
@@ -124,7 +130,7 @@ impl Estimator<'_> {
             let walls = self.case.boundary[2 * other..][..2].iter().filter(holds).count();
             (walls > 0).then(|| size[other] / walls as f64)
         };
-        let obstructed = !self.case.solids.is_empty() || self.fixed().next().is_some();
+        let obstructed = self.has_obstacles() || self.fixed().next().is_some();
         let widest = across(axis)
             .map(|other| size[other])
             .into_iter()
@@ -170,9 +176,7 @@ impl Estimator<'_> {
         if let Some(depth) = self.channel_depth(axis).filter(|_| bulk > 0.0) {
             let depth = depth * self.clear_share().max(0.1);
             let is_laminar = 2.0 * bulk * depth < TURBULENT * fluid.kinematic_viscosity();
-            peak *= if is_laminar
-                || !self.case.solids.is_empty() && pipes(self.case).next().is_none()
-            {
+            peak *= if is_laminar || self.has_obstacles() && pipes(self.case).next().is_none() {
                 2.0
             } else {
                 1.25

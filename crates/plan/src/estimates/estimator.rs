@@ -119,15 +119,19 @@ impl Estimator<'_> {
 
     /// The peak of the fastest inflow's profile.
     pub fn inflow_speed(&self) -> f64 {
-        let peak = |(axis, inflow): (usize, &Inflow)| {
+        let peak = |axis: usize, opening: Jet| {
             let along = |other: usize| if self.case.periodic()[other] { 1.0 } else { 1.5 };
-            let shape = match (inflow.profile, inflow.patch) {
+            let shape = match (opening.profile, opening.patch) {
                 (InflowProfile::Uniform, _) => 1.0,
                 (_, Some(Patch::Disc { .. })) => 2.0,
                 (_, Some(Patch::Rectangle { .. })) => 2.25,
                 (_, None) => across(axis).map(along).iter().product(),
             };
-            shape * inflow.largest_factor() * norm(inflow.velocity)
+            (shape, norm(opening.velocity))
+        };
+        let peak = |(axis, inflow): (usize, &Inflow)| {
+            let peaks = inflow.openings().map(|opening| peak(axis, opening));
+            peaks.map(|(shape, speed)| shape * inflow.largest_factor() * speed).fold(0.0, f64::max)
         };
         self.inflows().map(peak).fold(0.0, f64::max)
     }

@@ -3,11 +3,11 @@
 use std::f64::consts::PI;
 
 use case::DENSEST_GROUP as PACKED;
-use case::schema::{BodyForce, FaceKind, Fluid, Group, Inflow, Patch, Placement, Region};
+use case::schema::{BodyForce, FaceKind, Fluid, Group, Placement, Region};
 use geometry::Solid;
 use glam::DVec3;
 
-use super::estimator::{Estimator, across, area_across, mean_grain};
+use super::estimator::{Estimator, area_across, mean_grain};
 use super::expectation::Expectation;
 use super::grain::Ergun;
 
@@ -27,6 +27,20 @@ const DENSEST_SHEARED: f64 = 0.56;
 /// The force with which two lone spheres meet in shear, over μ·γ̇·d².
 const LONE_PAIR: f64 = 5.0;
 
+/// The share of a region that no solid takes, from so many points. It is never zero.
+pub(crate) fn open_share<'a>(
+    region: &Region,
+    solids: impl Iterator<Item = &'a Solid> + Clone,
+    samples: u32,
+) -> f64 {
+    let is_open = |&sample: &u32| {
+        let share = (0.5 + STRIDES * f64::from(sample)).fract();
+        let point = DVec3::from(region.min) + share * DVec3::from(region.size());
+        !solids.clone().any(|solid| solid.contains(point))
+    };
+    (0..samples).filter(is_open).count().max(1) as f64 / f64::from(samples)
+}
+
 /// A case with the room that its solids leave.
 pub(crate) struct Vessel<'a> {
     pub estimator: &'a Estimator<'a>,
@@ -38,14 +52,8 @@ impl Vessel<'_> {
         !self.solids.is_empty() || self.estimator.fixed().next().is_some()
     }
 
-    /// The share of a region that no solid takes. It is never zero.
     fn open_share(&self, region: &Region) -> f64 {
-        let is_open = |&sample: &u32| {
-            let share = (0.5 + STRIDES * f64::from(sample)).fract();
-            let point = DVec3::from(region.min) + share * DVec3::from(region.size());
-            !self.solids.iter().any(|solid| solid.contains(point))
-        };
-        (0..SAMPLES).filter(is_open).count().max(1) as f64 / f64::from(SAMPLES)
+        open_share(region, self.solids.iter(), SAMPLES)
     }
 
     /// A group's volume, less what would lie in solids.
@@ -79,9 +87,10 @@ impl Vessel<'_> {
         for (index, face) in case.boundary.iter().enumerate() {
             if let FaceKind::Inflow(inflow) = &face.kind {
                 let axis = index / 2;
-                let area = opening(inflow, axis, area_across(&case.domain.region(), axis));
-                let flux = inflow.velocity[axis].abs() * inflow.largest_factor() * area;
-                if (inflow.velocity[axis] > 0.0) == (index % 2 == 0) {
+                let face = area_across(&case.domain.region(), axis);
+                let area = inflow.patch.map_or(face, |patch| patch.area(axis).min(face));
+                let flux = inflow.flux(axis, face).abs() * inflow.largest_factor();
+                if (inflow.flux(axis, face) > 0.0) == (index % 2 == 0) {
                     entering += flux;
                 } else if flux > 0.0 {
                     // A face that draws fluid off holds the grains back.
@@ -178,16 +187,4 @@ impl Vessel<'_> {
             .max(LONE_PAIR * expected.fluid_speed.value);
         fluid.viscosity * speed / (0.5 * width)
     }
-}
-
-/// The area through which an inflow acts.
-fn opening(inflow: &Inflow, axis: usize, face: f64) -> f64 {
-    let patch = match inflow.patch {
-        Some(Patch::Disc { radius, .. }) => PI * radius * radius,
-        Some(Patch::Rectangle { min, max }) => {
-            across(axis).map(|a| max[a] - min[a]).iter().product()
-        }
-        None => face,
-    };
-    patch.min(face)
 }

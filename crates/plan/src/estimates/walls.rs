@@ -14,7 +14,9 @@ const BED_ROUGHNESS: f64 = 2.5;
 /// The diameters of the pipes that hold the fluid.
 pub(crate) fn pipes(case: &Case) -> impl Iterator<Item = f64> {
     case.solids.iter().filter_map(|solid| match solid.shape {
-        Shape::Cylinder { radius, .. } if solid.fluid_inside => Some(2.0 * radius),
+        Shape::Cylinder { radius, .. } if solid.fluid_inside && solid.stops_fluid() => {
+            Some(2.0 * radius)
+        }
         _ => None,
     })
 }

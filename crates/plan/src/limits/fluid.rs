@@ -24,6 +24,34 @@ pub(crate) const DRAG_NUMBER: f64 = 1.5;
 /// The flow leads a wave by half an update, and its force is held for a step.
 const UPDATES_IN_WAVE: f64 = 2000.0;
 const STEPS_IN_WAVE: f64 = 200.0;
+/// The pressure around a solid that moves is never steady on the lattice, so sound must be faster.
+const STIRRER_SPEED: f64 = 0.05;
+const UPDATES_IN_SWING: f64 = 500.0;
+
+/// The least time in which a solid that may push fluid out of the domain changes its speed.
+fn shortest_stroke(case: &Case) -> Option<f64> {
+    let motions = case
+        .solids
+        .iter()
+        .filter(|solid| solid.stops_fluid() && case.has_outflow())
+        .filter_map(|solid| solid.motion.as_ref());
+    let changes = motions.filter(|motion| motion.velocity != [0.0; 3]).flat_map(|motion| {
+        let ramps = motion
+            .table
+            .windows(2)
+            .map(|rows| (rows[1][0] - rows[0][0]) / (rows[1][1] - rows[0][1]).abs());
+        let is_sudden = motion.period.is_none() && (motion.start > 0.0 || motion.end.is_some());
+        ramps
+            .chain(motion.period.map(|period| period / std::f64::consts::TAU))
+            .chain(is_sudden.then_some(0.0))
+    });
+    changes.reduce(f64::min)
+}
+
+fn shortest_swing(case: &Case) -> Option<f64> {
+    let stirrers = case.solids.iter().filter(|solid| solid.stops_fluid());
+    stirrers.filter_map(|solid| solid.motion.as_ref()?.period).reduce(f64::min)
+}
 
 /// Beyond these the lattice is no longer accurate.
 pub(crate) fn on_update(case: &Case, expected: &Expectation) -> Vec<Limit> {
@@ -46,6 +74,27 @@ pub(crate) fn on_update(case: &Case, expected: &Expectation) -> Vec<Limit> {
             limit(
                 wave.period / UPDATES_IN_WAVE,
                 format!("the wave: {UPDATES_IN_WAVE} updates in its period"),
+            )
+        }),
+        limit(
+            STIRRER_SPEED * cell / expected.solid_speed,
+            format!(
+                "a moving solid: {STIRRER_SPEED} of a cell a step at {} m/s",
+                short(expected.solid_speed)
+            ),
+        )
+        .filter(|_| case.has_stirrers()),
+        shortest_stroke(case).and_then(|change| {
+let length = case.domain.size.into_iter().fold(0.0, f64::max);
+limit(
+(0.5 * change * cell / (3.0_f64.sqrt() * length)).max(0.25 * STIRRER_SPEED * cell / expected.solid_speed),
+format!("a piston: sound crosses the domain in half the {} s in which its speed changes", short(change)),
+)
+}),
+shortest_swing(case).and_then(|period| {
+            limit(
+                period / UPDATES_IN_SWING,
+                format!("a swinging solid: {UPDATES_IN_SWING} updates in its period"),
             )
         }),
         limit(

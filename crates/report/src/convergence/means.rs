@@ -24,14 +24,28 @@ pub struct Means {
 
 impl Means {
     /// From the text of `series.csv`. The series is linear between its rows, so runs with other
-    /// rows can be compared. `length` is the domain's longest side.
-    pub fn of_series(series: &str, span: Range<f64>, length: f64) -> io::Result<Self> {
+    /// rows can be compared. `length` is the domain's longest side. Positions count from its `origin`.
+    pub fn of_series(
+        series: &str,
+        span: Range<f64>,
+        length: f64,
+        origin: [f64; 3],
+    ) -> io::Result<Self> {
         let mut table = Table::read(io::Cursor::new(series.to_owned()))?;
         let time = table.column("time").ok_or_else(|| io::Error::other("it has no `time`"))?;
         let blank = |name: &String| Column { name: name.clone(), mean: 0.0, peak: 0.0 };
         let mut columns: Vec<Column> = table.columns.iter().map(blank).collect();
         let (mut before, mut covered) = (Vec::<f64>::new(), 0.0);
+        let offset = |name: &String| {
+            let axis = ["_position_x", "_position_y", "_position_z"]
+                .iter()
+                .position(|end| name.ends_with(end));
+            axis.map_or(0.0, |axis| origin[axis])
+        };
+        let offsets: Vec<f64> = table.columns.iter().map(offset).collect();
         while let Some(row) = table.next_row()? {
+            let row: &Vec<f64> =
+                &row.iter().zip(&offsets).map(|(value, offset)| value - offset).collect();
             for (column, value) in columns.iter_mut().zip(row) {
                 column.peak = column.peak.max(value.abs());
             }
@@ -114,7 +128,8 @@ mod tests {
     #[test]
     fn a_mean_does_not_depend_on_where_the_rows_fall() {
         for rows in ["0,0,1\n1,4,9\n", "0,0,1\n1,0.5,2\n2,1.5,4\n3,3.75,8.5\n4,4.5,10\n"] {
-            let means = Means::of_series(&format!("step,time,a\n{rows}"), 1.0..4.0, 1.0).unwrap();
+            let means =
+                Means::of_series(&format!("step,time,a\n{rows}"), 1.0..4.0, 1.0, [0.0; 3]).unwrap();
             assert_eq!(means.columns().collect::<Vec<_>>(), ["a"]);
             assert!((means.of("a") - 6.0).abs() < 1e-14);
         }

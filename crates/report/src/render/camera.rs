@@ -43,6 +43,11 @@ impl Camera {
         (from_centre + DVec3::new(x, y, 0.0)).as_vec3()
     }
 
+    /// Whether a point is in the domain, or on it.
+    pub fn shows(&self, point: DVec3) -> bool {
+        (point / self.domain - 0.5).abs().max_element() < 0.5001
+    }
+
     /// Bit n of `index` says whether the corner is at the far end of axis n.
     pub fn corner(&self, index: usize) -> Vec3 {
         let far = BVec3::new(index & 1 != 0, index & 2 != 0, index & 4 != 0);

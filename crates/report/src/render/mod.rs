@@ -1,8 +1,9 @@
-//! Pictures of the particles.
+//! Pictures of the particles and the solids.
 
 mod camera;
 mod canvas;
 mod lettering;
+mod raster;
 mod scene;
 
 use glam::Vec2;

@@ -1,9 +1,10 @@
-//! Spheres in a depth buffer, lit once all of them are in it.
+//! Spheres and solids in a depth buffer, lit once all of them are in it.
 
 use glam::{Vec2, Vec3};
 
 use super::camera::{Camera, OVERSAMPLING};
 use super::canvas::{Canvas, PAPER};
+use super::raster;
 use crate::Error;
 use crate::colour::{Scale, rgb};
 use crate::snapshot::{Snapshot, Sphere};
@@ -13,6 +14,7 @@ const LAMP: Vec3 = Vec3::new(-0.42, -0.58, 0.698);
 const HALFWAY: Vec3 = Vec3::new(-0.228, -0.315, 0.921);
 /// In samples. A sphere is drawn no smaller, so that a dilute cloud stays visible.
 const LEAST_RADIUS: f32 = 1.2;
+const STEEL: u32 = 0x9aa5b1;
 const OUTLINE: u32 = 0x76818f;
 /// The floor and the two far sides.
 const BACKDROP: [Face; 3] = [
@@ -47,7 +49,7 @@ pub enum Colouring {
     Diameter,
 }
 
-/// The nearest sphere at one sample of the picture.
+/// The nearest thing at one sample of the picture. A solid has no diameter.
 #[derive(Clone, Copy, Default)]
 struct Fragment {
     normal: Vec3,
@@ -64,6 +66,8 @@ pub struct Scene {
     fragments: Vec<Fragment>,
     /// The share of the ambient light that reaches each sample.
     ambient: Vec<f32>,
+    /// The share of the backdrop that shows through the vessels. They hide nothing else.
+    clarity: Vec<f32>,
 }
 
 impl Scene {
@@ -76,8 +80,19 @@ impl Scene {
             nearness: vec![f32::NEG_INFINITY; width * height],
             fragments: vec![Fragment::default(); width * height],
             ambient: Vec::new(),
+            clarity: vec![1.0; width * height],
         };
         snapshot.for_each_sphere(|sphere| scene.add(&sphere))?;
+        snapshot.for_each_triangle(|corners, is_vessel| {
+            raster::triangle(camera, corners, |sample, nearness, normal| {
+                if is_vessel {
+                    scene.clarity[sample] *= 0.68 + 0.24 * normal.dot(LAMP).max(0.0);
+                } else if nearness > scene.nearness[sample] {
+                    (scene.nearness[sample], scene.fragments[sample]) =
+                        (nearness, Fragment { normal, ..Fragment::default() });
+                }
+            });
+        })?;
         scene.ambient = (0..width * height).map(|sample| scene.ambient_at(sample)).collect();
         Ok(scene)
     }
@@ -146,6 +161,7 @@ impl Scene {
         let mut canvas = Canvas::new([self.width, self.height]);
         self.paint_backdrop(&mut canvas);
         for (sample, fragment) in self.fragments.iter().enumerate() {
+            canvas.pixels[sample] = rgb(OUTLINE).lerp(canvas.pixels[sample], self.clarity[sample]);
             if self.nearness[sample].is_finite() {
                 let value = match colouring {
                     Colouring::Speed => fragment.speed,
@@ -153,7 +169,9 @@ impl Scene {
                 };
                 let light = 0.56 + 0.6 * fragment.normal.dot(LAMP).max(0.0);
                 let gloss = 0.3 * fragment.normal.dot(HALFWAY).max(0.0).powi(40);
-                let colour = scale.colour(value.into()) * light + PAPER * gloss;
+                let own =
+                    if fragment.diameter > 0.0 { scale.colour(value.into()) } else { rgb(STEEL) };
+                let colour = own * light + PAPER * gloss;
                 canvas.pixels[sample] = (colour * self.ambient[sample]).min(PAPER);
             }
         }

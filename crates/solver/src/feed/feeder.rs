@@ -3,7 +3,8 @@
 use std::collections::HashMap;
 
 use case_file::{Case, Feed, Placement};
-use dem_core::{Grains, Particle, Physics, SurfaceShape};
+use dem_core::{Grains, Particle, Physics, Surface, SurfaceShape};
+use geometry::Solid;
 use glam::DVec3;
 use grid::{Cell, CellBox};
 
@@ -29,21 +30,35 @@ pub(crate) struct Feeder {
     particles_per_second: f64,
     origin: DVec3,
     pitch: DVec3,
+    /// The region as a vessel, unless it is a box.
+    zone: Option<Solid>,
     /// Those that are clear of walls and solids, in the order of their turns.
     sites: Vec<Cell>,
 }
 
 impl Feeder {
     /// One for each group that has a feed.
-    pub(crate) fn all(case: &Case, physics: &Physics) -> Result<Vec<Self>, InputError> {
+    pub(crate) fn all(
+        case: &Case,
+        physics: &Physics,
+        zones: &[Option<Solid>],
+    ) -> Result<Vec<Self>, InputError> {
         let of_group = |(index, group): (usize, &case_file::Group)| match group.placement {
-            Placement::Feed(feed) => Some(Self::new(case, physics, index, feed)),
+            Placement::Feed(feed) => {
+                Some(Self::new(case, physics, index, feed, zones[index].clone()))
+            }
             _ => None,
         };
         case.particles.iter().enumerate().filter_map(of_group).collect()
     }
 
-    fn new(case: &Case, physics: &Physics, index: usize, feed: Feed) -> Result<Self, InputError> {
+    fn new(
+        case: &Case,
+        physics: &Physics,
+        index: usize,
+        feed: Feed,
+        zone: Option<Solid>,
+    ) -> Result<Self, InputError> {
         let group = &case.particles[index];
         let size = DVec3::from(group.region.size());
         let mut counts = (size / (PITCH * group.largest_diameter)).floor().max(DVec3::ONE);
@@ -56,11 +71,14 @@ impl Feeder {
             particles_per_second: feed.rate / (group.density * group.mean_volume),
             origin: group.region.min.into(),
             pitch: size / counts,
+            zone,
             sites: Vec::new(),
         };
         let mut sites: Vec<Cell> = CellBox::from_size(counts.to_array().map(|n| n as usize))
             .cells()
-            .filter(|&site| is_clear(physics, feeder.centre(site), 0.5 * group.largest_diameter))
+            .filter(|&site| {
+                feeder.has_room(physics, feeder.centre(site), 0.5 * group.largest_diameter)
+            })
             .collect();
         if sites.is_empty() {
             return Err(InputError(format!(
@@ -74,6 +92,34 @@ impl Feeder {
         }
         feeder.sites = sites;
         Ok(feeder)
+    }
+
+    /// Whether a sphere has its centre in the region, and overlaps no wall or solid that stays.
+    fn has_room(&self, physics: &Physics, centre: DVec3, radius: f64) -> bool {
+        // A shaft or a drum that turns covers some places for good. These times fall on any phase of a turn.
+        let is_ever_clear = |surface: &Surface| {
+            let mut times = std::iter::successors(Some(1e-3), |time| Some(1.37 * time)).take(48);
+            is_lasting(surface) || times.any(|time| is_clear(surface, time, centre, radius))
+        };
+        let holds = |zone: &Solid| match zone.has_inside() {
+            true => !zone.contains(centre),
+            false => zone.signed_distance(centre).distance <= 0.5 * self.pitch.min_element(),
+        };
+        let mut lasting = physics.surfaces.iter().filter(|surface| is_lasting(surface));
+        self.zone.as_ref().is_none_or(holds)
+            && lasting.all(|surface| is_clear(surface, 0.0, centre, radius))
+            && physics
+                .surfaces
+                .iter()
+                .filter(|surface| surface.until == f64::INFINITY)
+                .all(is_ever_clear)
+    }
+
+    /// Whether a solid that moves or goes is in a particle's place at a time.
+    pub(crate) fn is_blocked(physics: &Physics, particle: &Particle, time: f64) -> bool {
+        let mut passing =
+            physics.surfaces.iter().filter(|surface| !is_lasting(surface) && time < surface.until);
+        passing.any(|surface| !is_clear(surface, time, particle.position, 0.5 * particle.diameter))
     }
 
     pub(crate) fn turns(&self) -> u64 {
@@ -117,7 +163,7 @@ impl Feeder {
         let seed = case.particles[self.group].seed;
         let share = Random::new(seed, JITTER + self.group as u64, number).point();
         let jittered = min + share * (max - min);
-        let fits = is_clear(physics, jittered, 0.5 * particle.diameter);
+        let fits = self.has_room(physics, jittered, 0.5 * particle.diameter);
         Particle { position: space.snap(if fits { jittered } else { centre }), ..particle }
     }
 
@@ -157,11 +203,19 @@ impl Feeder {
     }
 }
 
-/// Whether a sphere is in the fluid and overlaps no wall or solid.
-fn is_clear(physics: &Physics, centre: DVec3, radius: f64) -> bool {
+fn is_lasting(surface: &Surface) -> bool {
+    surface.until == f64::INFINITY
+        && !matches!(&surface.shape, SurfaceShape::Solid(solid) if solid.motion().is_some())
+}
+
+/// Whether a sphere is on the fluid's side of a surface, and does not overlap it.
+fn is_clear(surface: &Surface, time: f64, centre: DVec3, radius: f64) -> bool {
     let radius = radius * (1.0 - 1e-9);
-    physics.surfaces.iter().all(|surface| match &surface.shape {
+    match &surface.shape {
         SurfaceShape::Plane { normal, offset, .. } => normal.dot(centre) - offset >= radius,
-        SurfaceShape::Solid(solid) => !solid.is_near(centre, centre, radius),
-    })
+        SurfaceShape::Solid(solid) => {
+            let solid = solid.at(time);
+            !solid.is_near(solid.in_window(centre), solid.in_window(centre), radius)
+        }
+    }
 }

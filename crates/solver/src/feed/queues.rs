@@ -31,17 +31,17 @@ impl Queues {
     }
 
     /// Takes the particles of the `index`th feeder that are numbered below `due` and have room
-    /// among `grains`. `make` gives the particle of a number.
+    /// among `grains`. `make` gives the particle of a number, unless a solid is in its place.
     pub(crate) fn take_due(
         &mut self,
         feeders: &[Feeder],
         index: usize,
         due: u64,
         grains: &Grains,
-        make: impl Fn(u64) -> Particle,
+        make: impl Fn(u64) -> Option<Particle>,
     ) -> Vec<Particle> {
         let (feeder, queue) = (&feeders[index], &mut self.0[index]);
-        let candidates = queue.range(..due).map(|&number| (number, make(number)));
+        let candidates = queue.range(..due).filter_map(|&number| Some((number, make(number)?)));
         let clear = feeder.unobstructed(candidates, grains);
         for (number, _) in &clear {
             queue.remove(number);

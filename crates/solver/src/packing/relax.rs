@@ -5,8 +5,8 @@
 
 use case_file::{Group, Packing};
 use dem_core::{
-    ContactModel, Due, Forcing, Grains, Material, NormalLaw, Particle, Physics, Property, Sent,
-    SpaceBox, Surface, TangentialLaw, Traits,
+    ContactModel, Due, Forcing, Grains, Material, Motion, NormalLaw, Particle, Physics, Property,
+    Sent, SpaceBox, Surface, TangentialLaw, Traits,
 };
 use glam::DVec3;
 use parallel::for_each_block;
@@ -83,17 +83,26 @@ fn push_apart(
     let Stage { swarm, blocks } = &mut stage;
     let problem = site.problem;
     let regions: Vec<_> = groups.iter().map(|group| spread::region(&problem.case, group)).collect();
-    let room = |traits: &Traits, radius: f64| {
-        let group = &groups[traits.group as usize];
-        (traits.fixed == 0).then(|| {
-            headroom(
-                scatter::room(problem, &regions[traits.group as usize], radius / swelling),
-                group,
-                problem.case.domain.gravity,
-            )
-        })
+    let confined = |traits: &Traits, motion: &Motion| {
+        let (index, position, radius) =
+            (traits.group as usize, motion.position(), motion.radius() / swelling);
+        let zone = Some(&problem.zones[index]).filter(|_| traits.fixed == 0)?;
+        let room = headroom(
+            scatter::room(problem, &regions[index], radius, traits.id),
+            &groups[index],
+            problem.case.domain.gravity,
+        );
+        let mut inside = position.max(room.min).min(room.max);
+        if let Some(zone) =
+            zone.as_ref().filter(|zone| zone.has_surface_near(inside, inside, radius))
+        {
+            let wall = zone.signed_distance(inside);
+            // No farther back than it has come in a substep.
+            inside += wall.normal
+                * (radius - wall.distance).min(-motion.velocity().dot(wall.normal)).max(0.0);
+        }
+        (inside != position).then_some(inside)
     };
-
     let (mut best, mut checks_since_gain, mut overlap) = (f64::INFINITY, 0, [f64::INFINITY]);
     while overlap[0] > CLEAR * (swelling - 1.0) && checks_since_gain < PATIENCE {
         // Deep overlaps need strong damping; the slow squeeze near jamming needs momentum.
@@ -106,7 +115,7 @@ fn push_apart(
         });
         for _ in 0..SUBSTEPS_PER_CHECK {
             swarm.substep(blocks, Due::default());
-            blocks.iter_mut().for_each(|grains| grains.confine(room));
+            blocks.iter_mut().for_each(|grains| grains.confine(confined));
         }
         // The tally covers the surfaces; the state that is kept must be clear too.
         swarm.refresh_ghosts(blocks);

@@ -14,8 +14,10 @@ pub(super) fn region(case: &Case, group: &Group) -> Region {
             && other.count > 0
             && (other.fixed || !super::is_scattered(other))
     };
-    let is_free =
-        case.solids.is_empty() && !case.particles.iter().any(is_held) && !case.has_outflow();
+    let is_free = case.solids.is_empty()
+        && !beds(case).any(Group::is_shaped)
+        && !case.particles.iter().any(is_held)
+        && !case.has_outflow();
     let up = gravity.abs().max_position();
     if group.packing != Packing::Settled
         || !is_free

@@ -5,16 +5,15 @@ use std::f64::consts::TAU;
 use case_file::{BodyForce, Case, Current, FaceKind};
 use glam::DVec3;
 
-use super::Problem;
 use super::fluid::beds;
 use super::subgrid::nearest_wall;
+use super::{PACKED, Problem};
 use crate::random::Random;
 
 const MODES: u64 = 32;
 /// The lattice would damp a shorter wave at once, in cells.
 const SHORTEST: f64 = 5.0;
 const ELONGATION: f64 = 2.0;
-const PACKED: f64 = 0.6;
 
 /// A flow without divergence and with a mean square speed of one: the curl of a few plane waves.
 pub(crate) struct Eddies(Vec<Mode>);

@@ -93,13 +93,13 @@ pub(super) fn coupling(problem: &Problem, body_force: DVec3) -> Option<Coupling>
 }
 
 fn turnover(problem: &Problem, units: &Units) -> Option<Turnover> {
-    let (case, sinks) = (&problem.case, problem.case.sinks.clone());
+    let (case, sinks) = (&problem.case, problem.sinks.clone());
     let is_used = !case.particles.is_empty() && (!problem.feeders.is_empty() || !sinks.is_empty());
     let is_open = case.has_outflow();
     let speed = problem.scales.fluid_speed.unwrap_or(0.0) / units.velocity();
     is_used.then(|| Turnover {
         release: is_open.then_some((speed / RELEASE_CELLS).min(1.0)),
-        is_sunk: Arc::new(move |position| sinks.iter().any(|sink| sink.contains(position.into()))),
+        is_sunk: Arc::new(move |position| sinks.iter().any(|sink| sink.contains(position))),
     })
 }
 

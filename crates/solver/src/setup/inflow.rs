@@ -2,11 +2,9 @@
 
 use std::sync::Arc;
 
-use case_file::{Case, FACE_NAMES, FaceKind, Inflow, InflowProfile, Patch};
+use case_file::{Case, FaceKind, Inflow, InflowProfile, Jet, Patch};
 use coupling::Units;
 use glam::{DVec2, DVec3};
-
-use crate::InputError;
 
 pub(crate) fn inflows(case: &Case) -> impl Iterator<Item = (usize, &Inflow)> {
     case.boundary.iter().enumerate().filter_map(|(index, face)| match &face.kind {
@@ -15,23 +13,10 @@ pub(crate) fn inflows(case: &Case) -> impl Iterator<Item = (usize, &Inflow)> {
     })
 }
 
-/// The lattice scales all inflows by one factor, so they must share their course in time.
-pub(super) fn check(case: &Case) -> Result<(), InputError> {
-    let mut all = inflows(case);
-    let Some((first_face, first)) = all.next() else {
-        return Ok(());
-    };
-    match all.find(|(_, other)| other.ramp != first.ramp || other.table != first.table) {
-        Some((face, _)) => Err(InputError(format!(
-            "`boundary.{}` and `boundary.{}` differ in `ramp` or `table`; give all inflows the same",
-            FACE_NAMES[first_face], FACE_NAMES[face]
-        ))),
-        None => Ok(()),
-    }
-}
-
-pub(super) fn factor(case: &Case, time: f64) -> f64 {
-    inflows(case).next().map_or(1.0, |(_, inflow)| inflow.factor(time))
+pub(super) fn factors(case: &Case, time: f64) -> [f64; 6] {
+    let mut factors = [1.0; 6];
+    inflows(case).for_each(|(face, inflow)| factors[face] = inflow.factor(time));
+    factors
 }
 
 /// The superficial velocity on `face`, in lattice units.
@@ -41,6 +26,20 @@ pub(super) fn profile(
     inflow: &Inflow,
     units: &Units,
 ) -> lbm_core::InflowProfile {
+    let openings: Vec<_> = inflow.openings().map(|jet| opening(case, face, jet, units)).collect();
+    Arc::new(move |place| {
+        let laid_over = |below: DVec3, opening: &Opening| {
+            let (velocity, share) = opening(place);
+            below * (1.0 - share) + velocity
+        };
+        openings.iter().fold(DVec3::ZERO, laid_over).into()
+    })
+}
+
+/// At a place on the face: what an opening adds to the velocity, and the share of the cell that it takes.
+type Opening = Box<dyn Fn([f64; 3]) -> (DVec3, f64) + Send + Sync>;
+
+fn opening(case: &Case, face: usize, inflow: Jet, units: &Units) -> Opening {
     let across = [(face / 2 + 1) % 3, (face / 2 + 2) % 3];
     let in_face = move |point: [f64; 3]| DVec2::from(across.map(|axis| point[axis]));
     let parabolic = inflow.profile == InflowProfile::Parabolic;
@@ -77,19 +76,22 @@ pub(super) fn profile(
         along(0) * along(1)
     };
     if whole {
-        return Arc::new(move |place| (velocity * shape(in_face(place))).into());
+        return Box::new(move |place| (velocity * shape(in_face(place)), 1.0));
     }
     // A patch's rim cuts through cells; each cell gets its mean, so that the flux is the patch's.
-    Arc::new(move |place| {
+    Box::new(move |place| {
         const SAMPLES: u32 = 16;
         let corner = in_face(place).floor();
         if (corner + 0.5 - centre).abs().cmpgt(half + 0.5).any() {
-            return [0.0; 3];
+            return (DVec3::ZERO, 0.0);
         }
         let sample = |n: u32| {
             (DVec2::new(f64::from(n % SAMPLES), f64::from(n / SAMPLES)) + 0.5) / f64::from(SAMPLES)
         };
-        let sum: f64 = (0..SAMPLES * SAMPLES).map(|n| shape(corner + sample(n))).sum();
-        (velocity * (sum / f64::from(SAMPLES * SAMPLES))).into()
+        let values = (0..SAMPLES * SAMPLES).map(|n| shape(corner + sample(n)));
+        let sums = values
+            .fold(DVec2::ZERO, |sums, value| sums + DVec2::new(value, f64::from(value > 0.0)));
+        let [mean, share] = (sums / f64::from(SAMPLES * SAMPLES)).into();
+        (velocity * mean, share)
     })
 }

@@ -95,8 +95,9 @@ pub fn surfaces(case: &Case, space: &Space, solids: &[Solid]) -> Vec<(String, Su
             shape: SurfaceShape::Solid(solid.clone()),
             material: spec.material as u16,
             has_friction: true,
-            lubricated: true,
-            pivot: Some(case_file::pivot(spec, solid)),
+            lubricated: spec.stops_fluid(),
+            pivot: Some(solid.pivot()),
+            until: if spec.stops_particles() { spec.until.unwrap_or(f64::INFINITY) } else { 0.0 },
         };
         (spec.name.clone(), surface)
     });
@@ -116,6 +117,7 @@ pub fn surfaces(case: &Case, space: &Space, solids: &[Solid]) -> Vec<(String, Su
             has_friction,
             lubricated,
             pivot: (velocity != DVec3::ZERO).then_some(middle),
+            until: f64::INFINITY,
         };
         Some((FACE_NAMES[index].to_owned(), surface))
     });

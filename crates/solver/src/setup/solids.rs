@@ -1,5 +1,6 @@
-//! The case's solids, as the lattice sees them.
+//! The case's solids that stay in place, as the lattice sees them.
 
+use case_file::Case;
 use coupling::Units;
 use geometry::{Nearest, Solid};
 use glam::DVec3;
@@ -9,11 +10,12 @@ use lbm_core::{Crossing, NearWall};
 use super::Problem;
 
 /// A surface this close to a face of the domain, in links, lies in it. An STL file is no more exact.
-const FLUSH: f64 = 1e-3;
+pub(super) const FLUSH: f64 = 1e-3;
 
 /// The solids in lattice coordinates.
 pub(crate) struct OnLattice<'a> {
-    solids: &'a [Solid],
+    /// With their indices.
+    solids: Vec<(usize, &'a Solid)>,
     specs: &'a [case_file::Solid],
     units: Units,
     cells: [usize; 3],
@@ -26,38 +28,52 @@ pub(crate) struct OnLattice<'a> {
 type Hit = (usize, f64, DVec3);
 
 impl<'a> OnLattice<'a> {
-    /// `None` if the case has no solids.
-    pub fn of(problem: &'a Problem, units: Units) -> Option<Self> {
-        let Problem { solids, case, .. } = problem;
-        let (cells, periodic) = (case.cells(), case.periodic());
-        let is_through = [0, 1, 2].map(|a| {
-            periodic[a] || case.boundary[2 * a..][..2].iter().any(|face| face.kind.is_open())
-        });
-        (!solids.is_empty()).then_some(Self {
-            solids,
-            specs: &case.solids,
-            units,
-            cells,
-            periodic,
-            is_through,
-        })
+    /// Those that are there at a time; `None` if there are none.
+    pub fn of(problem: &'a Problem, units: Units, time: f64) -> Option<Self> {
+        let (case, specs) = (&problem.case, &problem.case.solids);
+        let is_wall = |spec: &case_file::Solid| {
+            spec.stops_fluid() && spec.motion.is_none() && spec.is_there(time)
+        };
+        let solids: Vec<_> = problem
+            .solids
+            .iter()
+            .enumerate()
+            .filter(|&(index, _)| is_wall(&specs[index]))
+            .collect();
+        let (cells, periodic, is_through) = (case.cells(), case.periodic(), through_axes(case));
+        (!solids.is_empty()).then_some(Self { solids, specs, units, cells, periodic, is_through })
     }
 
     /// Whether a point, given in cell sizes, lies in a solid.
     pub fn contain(&self, place: DVec3) -> bool {
-        self.solids.iter().any(|solid| solid.contains(place * self.units.length))
+        self.solids.iter().any(|(_, solid)| solid.contains(place * self.units.length))
     }
 
     /// The first surface on the part of a link from the share `begin` to the share `end`.
     fn first_hit(&self, cell: Cell, direction: [i32; 3], [begin, end]: [f64; 2]) -> Option<Hit> {
         let link = DVec3::from(direction.map(f64::from));
         let [from, to] = [begin, end].map(|at| (centre(cell) + at * link) * self.units.length);
-        let hit = |(index, solid): (usize, &Solid)| {
+        let hit = |&(index, solid): &(usize, &Solid)| {
             let buried = begin > 0.0 && solid.contains(from);
             let share = if buried { 0.0 } else { solid.crossing(from, to)? };
             Some((index, begin + share * (end - begin), from.lerp(to, share)))
         };
-        self.solids.iter().enumerate().filter_map(hit).min_by(|a, b| a.1.total_cmp(&b.1))
+        self.solids.iter().filter_map(hit).min_by(|a, b| a.1.total_cmp(&b.1))
+    }
+
+    fn solid(&self, index: usize) -> &Solid {
+        self.solids[self.solids.partition_point(|&(other, _)| other < index)].1
+    }
+
+    /// A sheet that a link meets just where it goes through a periodic face to `image`.
+    fn hit_in_face(&self, cell: Cell, image: Cell, direction: [i32; 3]) -> Option<Hit> {
+        let link = DVec3::from(direction.map(f64::from));
+        let along = DVec3::select(centre(cell).cmpeq(centre(image)), link, DVec3::ZERO);
+        let from = (centre(cell) + (0.5 - FLUSH) * link) * self.units.length;
+        let to = from + along * (2.0 * FLUSH * self.units.length);
+        let mut sheets =
+            self.solids.iter().filter(|(_, solid)| from != to && solid.opening().is_some());
+        sheets.find_map(|&(index, solid)| solid.crossing(from, to).map(|_| (index, 0.5, from)))
     }
 
     /// The nearest point of a solid whose `lid` lies in or beyond a face, as it is found from a
@@ -68,7 +84,7 @@ impl<'a> OnLattice<'a> {
             return Some(lid);
         }
         let shift = lid.normal * (reach * self.units.length);
-        let at = self.solids[index].signed_distance(point + shift);
+        let at = self.solid(index).signed_distance(point + shift);
         (at.normal[axis].abs() < 0.5).then_some(Nearest { point: at.point - shift, ..at })
     }
 
@@ -87,11 +103,19 @@ impl<'a> OnLattice<'a> {
             self.first_hit(cell, direction, [0.0, 1.0])
         } else {
             (self.first_hit(cell, direction, [0.0, 0.5 - FLUSH]))
+                .or_else(|| self.hit_in_face(cell, image, direction))
                 .or_else(|| self.first_hit(image, direction, [0.5 + FLUSH, 1.0]))
         };
         let is_flush = |fraction: f64| leaves && (fraction - 0.5).abs() <= 1.5 * FLUSH;
         hit.map(|(index, at, point)| (index, if is_flush(at) { 0.5 } else { at }, point))
     }
+}
+
+/// Whether fluid passes a face of each axis.
+pub(super) fn through_axes(case: &Case) -> [bool; 3] {
+    [0, 1, 2].map(|a| {
+        case.periodic()[a] || case.boundary[2 * a..][..2].iter().any(|face| face.kind.is_open())
+    })
 }
 
 fn centre(cell: Cell) -> DVec3 {
@@ -105,7 +129,7 @@ impl lbm_core::Solids for OnLattice<'_> {
 
     fn crossing(&self, cell: Cell, direction: [i32; 3]) -> Option<Crossing> {
         let (index, fraction, point) = self.hit(cell, direction)?;
-        let solid = &self.solids[index];
+        let solid = self.solid(index);
         let moves = [DVec3::X, DVec3::Y]
             .into_iter()
             .any(|normal| solid.surface_velocity(point, normal) != DVec3::ZERO);
@@ -123,7 +147,8 @@ impl lbm_core::Solids for OnLattice<'_> {
 
     fn near_wall(&self, cell: Cell, reach: f64) -> Option<NearWall> {
         let (cell_size, point) = (self.units.length, centre(cell) * self.units.length);
-        let nearest = self.solids.iter().map(|solid| solid.signed_distance(point)).enumerate();
+        let nearest =
+            self.solids.iter().map(|&(index, solid)| (index, solid.signed_distance(point)));
         // The lid of a pipe that ends in a periodic or an open face is no wall.
         let is_within = |on: DVec3| {
             (0..3).all(|a| {
@@ -144,7 +169,7 @@ impl lbm_core::Solids for OnLattice<'_> {
         if at.distance >= reach * cell_size {
             return None;
         }
-        let (solid, spec) = (&self.solids[index], &self.specs[index]);
+        let (solid, spec) = (self.solid(index), &self.specs[index]);
         // The normals part over a convex wall, where a cell stands for less of it.
         let parting = |along: DVec3| {
             let normal = |shift: f64| solid.signed_distance(point + along * shift).normal;
@@ -170,6 +195,6 @@ impl lbm_core::Solids for OnLattice<'_> {
     fn may_have_surface(&self, cells: CellBox) -> bool {
         let [min, max] = [cells.min, cells.max]
             .map(|corner| DVec3::from(corner.map(f64::from)) * self.units.length);
-        self.solids.iter().any(|solid| solid.has_surface_near(min, max, 0.0))
+        self.solids.iter().any(|(_, solid)| solid.has_surface_near(min, max, 0.0))
     }
 }

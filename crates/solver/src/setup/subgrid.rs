@@ -44,7 +44,7 @@ fn bed_surface(case: &Case, cell: f64) -> Option<BedSurface> {
     ))
 }
 
-/// Among the solids and the faces that count.
+/// Among the solids that stay in place, and the faces that count.
 pub(super) fn nearest_wall(
     case: &Case,
     solids: &[Solid],
@@ -56,7 +56,8 @@ pub(super) fn nearest_wall(
     };
     let planes: Vec<_> =
         (0..6).filter(|&face| counts(&case.boundary[face].kind)).map(plane).collect();
-    let solids = solids.to_vec();
+    let walls = solids.iter().zip(&case.solids).filter(|(_, spec)| spec.is_lasting_wall());
+    let solids: Vec<Solid> = walls.map(|(solid, _)| solid.clone()).collect();
     Arc::new(move |point| {
         let faces = planes.iter().map(|&(offset, normal)| (offset + normal.dot(point), normal));
         let solids = solids.iter().map(|solid| solid.signed_distance(point));

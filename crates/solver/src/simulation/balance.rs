@@ -110,7 +110,13 @@ impl Simulation {
                 Source::Kept(block) => *block,
                 Source::State(state) => {
                     let mut block = Block::new(cells, grains, None);
-                    furnish(&mut block, problem, partition, self.coupling.as_ref());
+                    furnish(
+                        &mut block,
+                        problem,
+                        partition,
+                        self.coupling.as_ref(),
+                        self.solids_time,
+                    );
                     block.unpack(problem, &state);
                     block
                 }
@@ -121,7 +127,7 @@ impl Simulation {
             block.particles_changed();
             block.couple(|fluid, _| fluid.clear_ghost_deposits());
         }
-        self.spread_restored_deposits();
+        self.finish_restoring();
     }
 
     /// The busiest rank's work over the mean. Collective.

@@ -75,8 +75,9 @@ impl Simulation {
         self.problem.case.fluid.as_ref()?.mean_velocity.map(DVec3::from)
     }
 
-    /// Sets the body force of the coming step. Collective if the flow is held.
+    /// Sets the solids and the body force of the coming step. Collective.
     pub fn steer(&mut self, world: &World) {
+        self.open_gates(world);
         let (Some(fluid), Some(coupling)) = (&self.problem.case.fluid, self.coupling.clone())
         else {
             return;
@@ -121,13 +122,16 @@ impl Simulation {
     }
 
     /// Gives the cells at each inflow the eddies that it has carried in, as a frozen pattern.
-    pub(super) fn stir_inflows(&mut self, update: u64, factor: f64) {
+    pub(super) fn stir_inflows(&mut self, update: u64, factors: [f64; 6]) {
         let (Some(eddies), Some(coupling)) = (&self.problem.inflow_eddies, &self.coupling) else {
             return;
         };
         let (units, case) = (coupling.units, &self.problem.case);
         for (face, inflow) in inflow::inflows(case).filter(|(_, inflow)| inflow.eddies > 0.0) {
-            let velocity = DVec3::from(inflow.velocity) / units.velocity();
+            let velocities = inflow.openings().map(|opening| DVec3::from(opening.velocity));
+            let fastest =
+                velocities.max_by(|a, b| a.length().total_cmp(&b.length())).unwrap_or_default();
+            let (velocity, factor) = (fastest / units.velocity(), factors[face]);
             let updates = (EDDY_TRAVEL / (velocity.length() * inflow.largest_factor()))
                 .clamp(1.0, 1e6) as u64;
             if !update.is_multiple_of(updates) {

@@ -11,7 +11,10 @@ impl Simulation {
         let case = &self.problem.case;
         let when =
             || format!("the run went unstable in step {}, at t = {:.4e} s", self.step, self.time());
-        let place = |at: DVec3| format!("({:.4e}, {:.4e}, {:.4e}) m", at.x, at.y, at.z);
+        let place = |at: DVec3| {
+            let [x, y, z] = case.domain.stated(at);
+            format!("({x:.4e}, {y:.4e}, {z:.4e}) m")
+        };
         let advice = || {
             let is_explicit = case.fluid.is_some() && case.model.equations == Equations::Gns;
             if is_explicit {

@@ -6,7 +6,7 @@ use parallel::{World, for_each_block};
 
 use super::Simulation;
 use crate::Warning;
-use crate::feed::FeedSite;
+use crate::feed::{FED_AT, FeedSite, Feeder};
 use crate::setup::Problem;
 use crate::swarm::worth_threads;
 use crate::timers::Work;
@@ -19,6 +19,39 @@ const SUBSTEPS_PER_BATCH: u64 = 25;
 pub struct Supply {
     /// The number of particles at time zero, from which the fed ones' ids go on.
     pub first_id: u64,
+}
+
+/// Where a particle has left.
+#[derive(Clone, Copy, Debug)]
+pub enum Exit {
+    /// Through the outflow with this index.
+    Face(usize),
+    /// In the sink with this index.
+    Sink(usize),
+}
+
+/// A particle that has left, as plain bytes to be sent between ranks.
+#[derive(Clone, Copy, Debug, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C)]
+pub struct Leaver {
+    /// Its id.
+    pub id: u64,
+    /// The end of the step in which it left.
+    pub time: f64,
+    /// The time since it came.
+    pub age: f64,
+    /// Its group.
+    pub group: u32,
+    /// The faces, and then the sinks.
+    exit: u32,
+}
+
+impl Leaver {
+    /// Where it has left.
+    pub fn exit(&self) -> Exit {
+        let exit = self.exit as usize;
+        exit.checked_sub(6).map_or(Exit::Face(exit), Exit::Sink)
+    }
 }
 
 fn steps_per_batch(case: &Case) -> u64 {
@@ -35,7 +68,8 @@ impl Simulation {
             return;
         }
         for (index, feeder) in problem.feeders.iter().enumerate() {
-            let due = feeder.due((*step + 1) as f64 * problem.case.time.step);
+            let time = (*step + 1) as f64 * problem.case.time.step;
+            let due = feeder.due(time);
             if due == 0 {
                 continue;
             }
@@ -43,10 +77,11 @@ impl Simulation {
             for_each_block(worth_threads(blocks), blocks, |block| {
                 let make = |number| {
                     let id = first_id + number * problem.feeders.len() as u64 + index as u64;
-                    feeder.particle(number, id, &problem.case, &problem.physics, partition)
+                    Some(feeder.particle(number, id, &problem.case, &problem.physics, partition))
+                        .filter(|particle| !Feeder::is_blocked(&problem.physics, particle, time))
                 };
                 let fed = block.queues.take_due(&problem.feeders, index, due, &block.grains, make);
-                block.grains.insert(fed);
+                block.grains.insert_with(fed, &[FED_AT.starting_at(time)]);
                 block.particles_changed();
             });
         }
@@ -92,16 +127,35 @@ impl Simulation {
         if case.sinks.is_empty() && !open.contains(&true) {
             return;
         }
-        let leaves = |position: DVec3| {
-            (0..3).any(|a| {
-                open[2 * a] && position[a] < 0.0
-                    || open[2 * a + 1] && position[a] > case.domain.size[a]
-            }) || case.sinks.iter().any(|sink| sink.contains(position.into()))
+        let (sinks, time) = (&self.problem.sinks, (self.step + 1) as f64 * case.time.step);
+        let exit_at = |position: DVec3| {
+            let beyond = |face: usize| match face % 2 {
+                0 => -position[face / 2],
+                _ => position[face / 2] - case.domain.size[face / 2],
+            };
+            let face = (0..6).find(|&face| open[face] && beyond(face) > 0.0);
+            face.or_else(|| Some(6 + sinks.iter().position(|sink| sink.contains(position))?))
         };
         for block in &mut self.blocks {
-            let leavers = block.grains.remove(leaves).len() as u64;
-            if leavers > 0 {
-                self.removed += leavers;
+            let (grains, mut indices) = (&block.grains, Vec::new());
+            let fed_at =
+                (!self.problem.feeders.is_empty()).then(|| grains.values(grains.column(&[FED_AT])));
+            for (index, (motion, traits)) in grains.motion().iter().zip(grains.traits()).enumerate()
+            {
+                if let Some(exit) = exit_at(self.problem.physics.space.wrap(motion.position())) {
+                    let age = time - fed_at.map_or(0.0, |fed_at| fed_at[index][0]);
+                    self.leavers.push(Leaver {
+                        id: traits.id,
+                        time,
+                        age,
+                        group: traits.group,
+                        exit: exit as u32,
+                    });
+                    indices.push(index);
+                }
+            }
+            if !indices.is_empty() {
+                block.grains.remove(indices);
                 block.particles_changed();
             }
         }

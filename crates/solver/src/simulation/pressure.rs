@@ -35,6 +35,7 @@ fn meets_a_face(case: &Case, vector: [f64; 3]) -> bool {
 /// Whether the flux that the case starts with may not fit its faces.
 fn needs_flux(case: &Case) -> bool {
     has_face(case, |kind| matches!(kind, FaceKind::Inflow(_)))
+        || case.has_stirrers()
         || !case.solids.is_empty()
             && case.fluid.as_ref().is_some_and(|fluid| fluid.mean_velocity.is_some())
         || case.particles.iter().any(|group| group.count > 0 && meets_a_face(case, group.velocity))
@@ -61,6 +62,11 @@ fn flux_of(fluid: &Fluid) -> Field<Quad> {
     let cells = fluid.lattice().cells();
     let mut moments = Field::new(cells, [0.0; 4]);
     fluid.lattice().moments(cells, &mut moments);
+    for cell in cells.cells() {
+        if let Some(held) = fluid.lattice().held_velocity(cell) {
+            moments[cell][..3].copy_from_slice(&held);
+        }
+    }
     moments
 }
 
@@ -80,11 +86,14 @@ impl Simulation {
 
     /// Takes out of the flux the gradient that makes it fit the faces.
     fn fit_flux(&mut self, world: &World, coupling: &Coupling) {
-        let (loads, inflow) = (self.expect_loads(coupling), self.problem.inflow_factor(0.0));
+        let (loads, inflow) = (self.expect_loads(coupling), self.problem.inflow_factors(0.0));
         let fluids = || self.blocks.iter().filter_map(|block| block.fluid.as_ref());
         let fluxes: Vec<_> = fluids().map(flux_of).collect();
         let projection = |((fluid, load), flux): ((&Fluid, &Deposit), &Field<Quad>)| {
             let drive = |cell: Cell| {
+                if let Some(held) = fluid.lattice().held_velocity(cell) {
+                    return (held.into(), 0.0);
+                }
                 let mobility = mobility(coupling, load, cell);
                 (vector_of(&flux[cell]) / mobility, mobility)
             };
@@ -105,8 +114,8 @@ impl Simulation {
     fn fit_pressure(&mut self, world: &World, coupling: &Coupling) {
         let (loads, setup) = (self.expect_loads(coupling), &coupling.lattice);
         let updates = f64::from(coupling.lattice_steps);
-        let inflow_rate =
-            (self.problem.inflow_factor(1.0) - self.problem.inflow_factor(0.0)) / updates;
+        let [before, after] = [0.0, 1.0].map(|steps| self.problem.inflow_factors(steps));
+        let inflow_rate = std::array::from_fn(|face| (after[face] - before[face]) / updates);
         let outflows = setup.faces.each_ref().map(|face| match face {
             Face::Outflow { density_deviation } => density_deviation / 3.0,
             _ => 0.0,
@@ -117,7 +126,10 @@ impl Simulation {
         let fluids = || self.blocks.iter().filter_map(|block| block.fluid.as_ref());
         let fluxes: Vec<_> = fluids().map(flux_of).collect();
         let projection = |(fluid, load): (&Fluid, &Deposit)| {
-            let drive = |cell: Cell| (force(load, cell), mobility(coupling, load, cell));
+            let drive = |cell: Cell| match fluid.lattice().held_velocity(cell) {
+                Some(_) => (DVec3::ZERO, 0.0),
+                None => (force(load, cell), mobility(coupling, load, cell)),
+            };
             Projection::new(setup, fluid.lattice(), drive, inflow_rate, outflows)
         };
         let mut parts: Vec<_> = fluids().zip(&loads).map(projection).collect();
@@ -133,7 +145,7 @@ impl Simulation {
 
     fn warn_of_no_balance(&mut self) {
         let text = "no pressure balances the start, so the fluid's volume cannot be conserved; check \
-            that all that comes in through an inflow can reach an outflow";
+            that all that comes in through an inflow can reach an outflow, and so can all that a solid pushes";
         self.warnings.push(Warning { topic: "start".into(), text: text.into() });
     }
 
@@ -158,7 +170,7 @@ impl Simulation {
         let mut both: Vec<(&mut Block, &mut Deposit)> =
             self.blocks.iter_mut().zip(&mut loads).collect();
         self.swarm.exchange.round(
-            Phase::Cells,
+            Phase::Deposits,
             true,
             &mut both,
             |(block, load), links, outboxes| {

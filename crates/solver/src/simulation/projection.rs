@@ -2,7 +2,8 @@
 //!
 //! D is a drive and K a mobility. Fluxes pass between cells that share a side and that no solid
 //! parts. An inflow gives its flux, and the cells on an outflow have a given potential. Sums are
-//! exact, so the result has the same bits on any layout.
+//! exact, so the result has the same bits on any layout. Where K is zero, D is a given flux: that of a
+//! moving solid.
 
 use glam::DVec3;
 use grid::{Cell, CellBox, Field};
@@ -65,13 +66,13 @@ fn neighbour(mut cell: Cell, side: usize) -> Cell {
 }
 
 impl Projection {
-    /// `drive` gives D and K. The inflows are scaled by `inflow_factor`, and `outflows` has each
+    /// `drive` gives D and K. The inflows are scaled by `inflow_factors`, and `outflows` has each
     /// face's potential.
     pub fn new(
         setup: &Setup,
         lattice: &Lattice,
         drive: impl Fn(Cell) -> (DVec3, f64),
-        inflow_factor: f64,
+        inflow_factors: [f64; 6],
         outflows: [f64; 6],
     ) -> Self {
         let cells = lattice.cells();
@@ -106,7 +107,8 @@ impl Projection {
                     Face::Periodic => Beyond::Fluid,
                     Face::Wall { .. } | Face::Slip => Beyond::Wall,
                     Face::Inflow { .. } => {
-                        part.inflows[side][cell] = inflow_factor * lattice.inflow_into(cell, side);
+                        part.inflows[side][cell] =
+                            inflow_factors[side] * lattice.inflow_into(cell, side);
                         Beyond::Inflow
                     }
                     Face::Outflow { .. } => {
@@ -128,7 +130,13 @@ impl Projection {
     /// The flux along the axis through a side of a cell, as the part of the drive and the rest.
     fn flux(&self, cell: Cell, side: usize) -> [f64; 2] {
         let ((axis, outward), own) = (axis_and_sign(side), self.drive[cell]);
+        if own[3] == 0.0 {
+            return [0.0; 2];
+        }
         let given = match self.sides[cell][side] {
+            Beyond::Fluid if self.drive[neighbour(cell, side)][3] == 0.0 => {
+                self.drive[neighbour(cell, side)][axis]
+            }
             Beyond::Fluid => {
                 let other = neighbour(cell, side);
                 let fall =
@@ -166,20 +174,24 @@ impl Projection {
     /// ∇ψ, as the part of the drive that moves no fluid.
     pub fn gradient(&self, cell: Cell) -> DVec3 {
         let own = self.drive[cell];
-        DVec3::from_slice(&own) - self.at_centre(cell, |[driven, rest]| driven + rest) / own[3]
+        let moved = self.at_centre(cell, |[driven, rest]| driven + rest);
+        if own[3] == 0.0 { DVec3::ZERO } else { DVec3::from_slice(&own) - moved / own[3] }
     }
 
     /// Lists the unknowns, with the flux that gathers in each as its residual.
     fn assemble(&mut self) {
         for cell in self.cells.cells() {
             let sides = self.sides[cell];
-            if sides.contains(&Beyond::Outflow) || !sides.contains(&Beyond::Fluid) {
+            if sides.contains(&Beyond::Outflow) || self.drive[cell][3] == 0.0 {
                 continue;
             }
             let conductances: [f64; 6] = std::array::from_fn(|side| match sides[side] {
                 Beyond::Fluid => self.conductance(cell, side),
                 _ => 0.0,
             });
+            if conductances == [0.0; 6] {
+                continue;
+            }
             let through = |side: usize| self.flux(cell, side).iter().sum::<f64>();
             self.unknowns.push(Unknown {
                 offset: self.potential.offset(cell),

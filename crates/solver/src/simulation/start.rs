@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use case_file::BodyForce;
+use case_file::{BodyForce, SnapshotReader};
 use coupling::{Coupling, Fluid, Occasion};
 use dem_core::{Grains, Tally};
 use glam::DVec3;
@@ -19,7 +19,7 @@ use crate::setup::{Problem, initial_flow};
 use crate::swarm::Swarm;
 use crate::timers::Timers;
 use crate::tracks::Tracks;
-use crate::{Overseer, ParticleReader, StartError, packing};
+use crate::{MeanSums, Overseer, StartError, packing};
 
 impl Simulation {
     /// Places the particles and starts the fluid. Collective.
@@ -27,7 +27,7 @@ impl Simulation {
         world: &World,
         problem: Problem,
         partition: Partition,
-        read: &ParticleReader,
+        read: SnapshotReader<'_>,
         overseer: &dyn Overseer,
     ) -> Result<Self, StartError> {
         let exchange = problem.exchange(world, &partition);
@@ -36,11 +36,12 @@ impl Simulation {
         let warnings = packing::populate(world, &problem, &partition, read, overseer, &mut grains)?;
         let body_force = body_force(world, &problem, &grains);
         let mut simulation =
-            Self::assemble(world, problem, partition, exchange, grains, body_force);
+            Self::assemble(world, problem, partition, exchange, grains, (0, body_force));
         simulation.warnings = warnings;
         let mut count = [simulation.blocks.iter().map(|block| block.grains.len() as u64).sum()];
         world.sum(&mut count);
         simulation.supply.first_id = count[0];
+        simulation.place_stirrers(0);
         simulation.deposit(Occasion::WithinStep);
         if let Some(fluid) = &simulation.problem.case.fluid {
             let velocity = initial_flow::velocity(&simulation.problem.case, &fluid.initial);
@@ -55,13 +56,25 @@ impl Simulation {
         Ok(simulation)
     }
 
-    /// Blocks without particles and with a clear fluid at rest, to restore a state into. When all
-    /// its parts are in, call [`Self::spread_restored_deposits`].
-    pub fn empty(world: &World, problem: Problem, partition: Partition, body_force: DVec3) -> Self {
+    /// Blocks without particles and with a clear fluid at rest, to restore the state of `step` into. When all
+    /// its parts are in, call [`Self::finish_restoring`].
+    pub fn empty(
+        world: &World,
+        problem: Problem,
+        partition: Partition,
+        step: u64,
+        body_force: DVec3,
+    ) -> Self {
         let exchange = problem.exchange(world, &partition);
         let grains =
             partition.empty_grains(world, &exchange, &problem.physics, &problem.properties);
-        Self::assemble(world, problem, partition, exchange, grains, body_force)
+        Self::assemble(world, problem, partition, exchange, grains, (step, body_force))
+    }
+
+    /// Makes what follows from the restored state.
+    pub fn finish_restoring(&mut self) {
+        self.place_stirrers(self.updates());
+        self.spread_restored_deposits();
     }
 
     /// The blocks of `grains`, each with a clear fluid at rest.
@@ -71,8 +84,9 @@ impl Simulation {
         partition: Partition,
         exchange: Exchange,
         grains: Vec<Grains>,
-        body_force: DVec3,
+        (step, body_force): (u64, DVec3),
     ) -> Self {
+        let solids_time = step.saturating_sub(1) as f64 * problem.case.time.step;
         let coupling = problem.coupling(body_force);
         let mut blocks: Vec<Block> = partition
             .own_cells(world)
@@ -81,7 +95,7 @@ impl Simulation {
             .map(|(cells, grains)| Block::new(cells, grains, None))
             .collect();
         for_each_block(true, &mut blocks, |block| {
-            furnish(block, &problem, &partition, coupling.as_ref())
+            furnish(block, &problem, &partition, coupling.as_ref(), solids_time)
         });
         let tracks = Tracks::new(&problem.case.output.track);
         Self {
@@ -90,9 +104,10 @@ impl Simulation {
             partition,
             swarm: Swarm::new(exchange),
             blocks,
-            step: 0,
+            step,
+            solids_time,
             last_flux: DVec3::ZERO,
-            removed: 0,
+            leavers: Vec::new(),
             tally: Tally::default(),
             deep_overlap: None,
             warnings: Vec::new(),
@@ -103,16 +118,18 @@ impl Simulation {
     }
 }
 
-/// Gives a new block its feeding sites and a clear fluid at rest.
+/// Gives a new block its feeding sites and a clear fluid at rest, among the solids of a time.
 pub(super) fn furnish(
     block: &mut Block,
     problem: &Problem,
     partition: &Partition,
     coupling: Option<&Arc<Coupling>>,
+    time: f64,
 ) {
+    block.means = MeanSums::of_block(problem, block.cells);
     block.queues = Queues::new(&problem.feeders, partition, block.cells);
     block.fluid = coupling.map(|coupling| {
-        let solids = OnLattice::of(problem, coupling.units);
+        let solids = OnLattice::of(problem, coupling.units, time);
         let mut fluid = Fluid::new(Arc::clone(coupling), block.cells, solids.as_ref());
         if let Some(solids) = solids.filter(|_| !problem.case.particles.is_empty()) {
             fluid.fit_stencils_to(|place| solids.contain(place));

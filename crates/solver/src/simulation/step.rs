@@ -3,7 +3,7 @@
 use case_file::Equations;
 use coupling::{Fluid, GHOST_LAYERS, Occasion, Stage};
 use dem_core::Due;
-use lbm_core::UPDATES_PER_RUB;
+use lbm_core::{InflowFactors, UPDATES_PER_RUB};
 use parallel::{Phase, for_each_block, halo};
 
 use super::Simulation;
@@ -48,7 +48,7 @@ impl Simulation {
 
     pub(super) fn read_flow(&mut self) {
         self.swarm.exchange.round(
-            Phase::Cells,
+            Phase::Flow,
             worth_threads(&mut self.blocks),
             &mut self.blocks,
             |block, links, outboxes| {
@@ -83,10 +83,13 @@ impl Simulation {
         let slow_interval =
             self.problem.physics.lubrication.map_or(1, |lubrication| lubrication.slow_interval);
         let period = self.problem.physics.rest.map(|rest| rest.period);
+        let begun = self.step as f64 + f64::from(subcycle) / f64::from(time.subcycles);
+        let substeps = f64::from(time.subcycles) * f64::from(time.substeps);
         for substep in 0..time.substeps {
             let slow_films = substep.is_multiple_of(slow_interval);
             let ends_period = period.is_some_and(|period| (substep + 1).is_multiple_of(period));
-            self.swarm.substep(&mut self.blocks, Due { slow_films, ends_period });
+            let time = (begun + f64::from(substep) / substeps) * time.step;
+            self.swarm.substep(&mut self.blocks, Due { slow_films, ends_period, time });
         }
         self.blocks.iter_mut().for_each(Block::particles_changed);
         let steps = self.step as f64 + f64::from(subcycle + 1) / f64::from(time.subcycles);
@@ -99,7 +102,7 @@ impl Simulation {
             return;
         }
         self.swarm.exchange.round(
-            Phase::Cells,
+            Phase::Deposits,
             worth_threads(&mut self.blocks),
             &mut self.blocks,
             |block, links, outboxes| {
@@ -121,7 +124,7 @@ impl Simulation {
 
     fn rub_walls(&mut self) {
         self.swarm.exchange.round(
-            Phase::Cells,
+            Phase::Flow,
             true,
             &mut self.blocks,
             |block, links, outboxes| {
@@ -143,10 +146,9 @@ impl Simulation {
 
     fn update_lattice(&mut self, update: u32) {
         let part = (f64::from(update) + 0.5) / f64::from(self.problem.case.time.lattice_steps);
-        let inflow_factor = self.problem.inflow_factor(self.step as f64 + part);
-        let updates =
-            self.step * u64::from(self.problem.case.time.lattice_steps) + u64::from(update);
-        self.stir_inflows(updates, inflow_factor);
+        let inflow_factors = self.problem.inflow_factors(self.step as f64 + part);
+        let updates = self.updates() + u64::from(update);
+        self.stir_inflows(updates, inflow_factors);
         if self.problem.case.model.wall_model && updates.is_multiple_of(UPDATES_PER_RUB) {
             self.rub_walls();
         }
@@ -168,9 +170,10 @@ impl Simulation {
                 for (link, inbox) in links.iter().zip(inboxes) {
                     fluid.lattice_mut().unpack_arriving(link.cells, inbox);
                 }
-                fluid.lattice_mut().apply_boundaries(inflow_factor);
+                fluid.lattice_mut().apply_boundaries(InflowFactors(inflow_factors));
             },
         );
+        self.place_stirrers(updates + 1);
     }
 
     /// Goes on from a state of `vans` whose lattice carried the fluid's flux alone.
@@ -184,12 +187,12 @@ impl Simulation {
     }
 
     /// Fills the ghost layers of deposits that have been restored cell by cell.
-    pub fn spread_restored_deposits(&mut self) {
+    pub(super) fn spread_restored_deposits(&mut self) {
         if !self.is_coupled() {
             return;
         }
         self.swarm.exchange.round(
-            Phase::Cells,
+            Phase::Deposits,
             true,
             &mut self.blocks,
             |block, links, outboxes| {

@@ -1,4 +1,4 @@
-//! The index of a table or a stream, by which a reader picks the chunks near its blocks.
+//! The index of a stream of format 1, by which a reader picks the chunks near its blocks.
 
 use std::array::from_fn;
 
@@ -8,27 +8,21 @@ use hdf5::Group;
 use crate::shared_file::read_rows;
 
 /// The words of a row of the index.
-pub(super) const INDEX_WORDS: usize = 8;
+const INDEX_WORDS: usize = 8;
 
 /// Rows of the index in one read.
 const INDEX_BATCH: usize = 1 << 12;
 
-/// A row of the index: some consecutive rows of a table, or words of a stream.
+/// A row of the index: some consecutive words.
 #[derive(Clone, Copy)]
 pub(super) struct Chunk {
-    /// Holds the [`home`] of each row or record.
+    /// Holds the [`home`] of each record.
     pub hull: CellBox,
     pub first: usize,
     pub length: usize,
 }
 
 impl Chunk {
-    pub fn encode(self) -> [u64; INDEX_WORDS] {
-        let [[x0, y0, z0], [x1, y1, z1]] =
-            [self.hull.min, self.hull.max].map(|corner| corner.map(|c| c as u64));
-        [x0, y0, z0, x1, y1, z1, self.first as u64, self.length as u64]
-    }
-
     pub fn decode(row: &[u64; INDEX_WORDS]) -> Self {
         let corner = |first: usize| from_fn(|a| row[first + a] as i32);
         let hull = CellBox { min: corner(0), max: corner(3) };

@@ -5,12 +5,14 @@
 //! mean is the caller's business.
 
 mod index;
+mod owners;
 mod read;
 mod seal;
 mod table;
 mod write;
 
 pub use read::Checkpoint;
+pub(crate) use seal::Checksum;
 pub use table::{Array, RowSink};
 pub use write::CheckpointWriter;
 

@@ -1,6 +1,7 @@
 //! Reading a checkpoint on any layout.
 
 use std::fmt::Display;
+use std::fs::File;
 use std::path::{Path, PathBuf};
 
 use grid::{Cell, CellBox};
@@ -12,7 +13,9 @@ use super::table::{Array, TableReader};
 use super::{LATEST, PREVIOUS};
 use crate::collective::{agree, on_root, sum};
 use crate::error::Context;
-use crate::shared_file::{read_box, read_rows};
+use crate::filler::Place;
+use crate::shared_file::{self, read_rows};
+use crate::stripes::Pieces;
 use crate::{Error, Result};
 
 /// A checkpoint of which every byte has been verified. All that returns a `Result` is collective.
@@ -48,7 +51,7 @@ impl<'a> Checkpoint<'a> {
     /// Verifies and opens one file.
     pub fn open(world: &'a SimpleCommunicator, path: &Path) -> Result<Self> {
         let version = verify(world, path)?;
-        let opened = hdf5::File::open(path).and_then(|file| {
+        let opened = shared_file::open(path).and_then(|file| {
             let cells = file.attr("cells")?.read_raw::<usize>()?;
             Ok((file, cells.try_into().map_err(|_| "its cells are not three numbers")?))
         });
@@ -97,26 +100,37 @@ impl<'a> Checkpoint<'a> {
         boxes: &[CellBox],
         mut take: impl FnMut(usize, &[f64]),
     ) -> Result<()> {
-        self.read_entry("fields", name, |entry| {
-            let dataset = self.file.dataset(entry)?;
-            let shape = dataset.shape();
-            if shape.get(3) != Some(&channels) {
-                return Err(format!("its shape {shape:?} has not {channels} channels").into());
+        let (place, file) = self.read_entry("fields", name, |entry| {
+            let place = Place::of(&self.file.dataset(entry)?)?;
+            if place.shape.get(3) != Some(&channels) || place.item != size_of::<f64>() {
+                return Err(
+                    format!("its shape {:?} has not {channels} channels", place.shape).into()
+                );
             }
             let domain = CellBox::from_size(self.cells);
-            for (index, &cells) in boxes.iter().enumerate() {
-                if cells.is_empty() || channels == 0 {
-                    take(index, &[]);
-                } else if cells.intersection(domain) == cells {
-                    take(index, &read_box(&dataset, cells)?);
-                } else {
-                    return Err(
-                        format!("{cells:?} is not within its {:?} cells", self.cells).into()
-                    );
+            match boxes
+                .iter()
+                .find(|&&cells| !cells.is_empty() && cells.intersection(domain) != cells)
+            {
+                Some(cells) => {
+                    Err(format!("{cells:?} is not within its {:?} cells", self.cells).into())
                 }
+                None => Ok((place, File::open(&self.path).map_err(|cause| cause.to_string())?)),
             }
-            Ok(())
-        })
+        })?;
+        let mut pieces = Pieces::default();
+        boxes
+            .iter()
+            .flat_map(|&cells| place.stretches(cells))
+            .for_each(|stretch| pieces.push(stretch));
+        let mut values = vec![0.0; boxes.iter().map(|cells| cells.count() * channels).sum()];
+        let read = pieces.read(self.world, &file, bytemuck::cast_slice_mut(&mut values));
+        agree(self.world, read.reading(&self.path))?;
+        let mut rest = &values[..];
+        for (index, cells) in boxes.iter().enumerate() {
+            take(index, rest.split_off(..cells.count() * channels).unwrap_or_default());
+        }
+        Ok(())
     }
 
     /// The rows of a table that belong to each of `blocks`, one after another, each as the numbers
@@ -125,19 +139,16 @@ impl<'a> Checkpoint<'a> {
     /// It is an error unless the blocks of all ranks take as many rows as the table holds.
     pub fn table(&self, name: &str, arrays: &[Array], blocks: &[CellBox]) -> Result<Vec<Vec<f64>>> {
         let reader = self.read_entry("tables", name, |entry| {
-            TableReader::read(
-                &self.file.group(entry)?,
-                arrays,
-                CellBox::from_size(self.cells),
-                blocks,
-            )
+            TableReader::open(&self.file.group(entry)?, arrays)
         })?;
-        let (taken, stored) = (sum(self.world, reader.taken), reader.stored());
+        let dealt = reader.deal(self.world, CellBox::from_size(self.cells), blocks);
+        let (rows, taken) = agree(self.world, dealt.reading(&self.path))?;
+        let (taken, stored) = (sum(self.world, taken), reader.stored());
         if taken != stored {
             let cause = format!("the blocks took {taken} of its {stored} rows");
             return Err(self.fault(&format!("tables/{name}"), cause));
         }
-        Ok(reader.rows)
+        Ok(rows)
     }
 
     /// Hands `take` each record of format 1 that belongs to one of `blocks`, after the block's

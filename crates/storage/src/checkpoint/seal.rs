@@ -51,7 +51,7 @@ impl Seal {
 
 /// A sum over some of a file's words.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Checksum(pub u64);
+pub(crate) struct Checksum(pub u64);
 
 impl Checksum {
     /// Adds the whole words `bytes`, which lie at `offset` in the file.

@@ -1,22 +1,20 @@
 //! Writing a checkpoint from all ranks.
 
-use std::ops::Range;
 use std::path::Path;
 
-use bytemuck::cast_slice;
 use grid::CellBox;
-use hdf5::Dataset;
+
 use mpi::topology::SimpleCommunicator;
 
 use super::seal::{Checksum, SEAL_BYTES, seal, verify};
-use super::table::{Array, Extent, RowSink, Table};
+use super::table::{Array, RowSink, Table};
 use super::{FORMAT_VERSION, LATEST, PREVIOUS};
 use crate::atomic::{partial_name, rename};
-use crate::collective::{on_root, sum};
+use crate::collective::{Share, on_root, sum};
 use crate::error::Context;
+use crate::filler::Filler;
 use crate::shared_file::{
     SharedFile, abandon, allocate, check_cover, field_shape, set_scalar, set_triple, set_units,
-    start_of, write_box,
 };
 use crate::{Error, Result};
 
@@ -33,6 +31,7 @@ pub struct CheckpointWriter<'a> {
     texts: Vec<(String, Vec<u8>)>,
     fields: Vec<Field<'a>>,
     tables: Vec<Table<'a>>,
+    trusts_latest: bool,
 }
 
 type FillField<'a> = Box<dyn Fn(usize, &mut Vec<f64>) + 'a>;
@@ -48,7 +47,20 @@ impl<'a> CheckpointWriter<'a> {
     /// An empty checkpoint of a domain of `cells` along x, y and z, of which this rank has
     /// `blocks`. The blocks of all ranks fill the domain.
     pub fn new(cells: [usize; 3], blocks: &'a [CellBox]) -> Self {
-        Self { cells, blocks, texts: Vec::new(), fields: Vec::new(), tables: Vec::new() }
+        Self {
+            cells,
+            blocks,
+            texts: Vec::new(),
+            fields: Vec::new(),
+            tables: Vec::new(),
+            trusts_latest: false,
+        }
+    }
+
+    /// Says whether the present `checkpoint.h5` is known to be whole, which saves reading it.
+    pub fn trust_latest(&mut self, is_whole: bool) -> &mut Self {
+        self.trusts_latest = is_whole;
+        self
     }
 
     /// Adds a text.
@@ -91,24 +103,32 @@ impl<'a> CheckpointWriter<'a> {
         check_cover(world, path, self.cells, self.blocks.iter().copied())?;
         let extents: Vec<_> =
             self.tables.iter().map(|table| table.measure(world, self.blocks.len())).collect();
-        let mut bulk = Vec::new();
+
         let data_bytes = self.bytes(&extents) as u64;
-        let checksum = SharedFile { path, data_bytes, user_block: SEAL_BYTES }.write(
+        let (checksum, places) = SharedFile { path, data_bytes, user_block: SEAL_BYTES }.write(
             world,
-            |file| self.lay_out(file, &extents, &mut bulk),
-            |file| self.fill(file, &extents),
+            |file| self.lay_out(file, &extents),
+            |filler| self.fill(filler, &extents),
         )?;
-        let checksum = Checksum(sum(world, checksum.0));
+        let checksum = Checksum(sum(world, checksum.unwrap_or_default().0));
+        let filled =
+            places.iter().filter(|(name, place)| !name.starts_with("texts/") && place.start > 0);
+        let bulk = filled
+            .map(|(_, place)| {
+                place.start
+                    ..place.start + (place.item * place.shape.iter().product::<usize>()) as u64
+            })
+            .collect();
         on_root(world, || seal(partial, bulk, checksum).writing(path))
             .and_then(|()| {
                 verify(world, partial)
                     .map_err(|fault| Error::write(path, format!("on reading it back, {fault}")))
             })
-            .and_then(|_| rotate(world, directory))
+            .and_then(|_| rotate(world, directory, self.trusts_latest))
             .or_else(|error| abandon(world, partial, error))
     }
 
-    fn bytes(&self, extents: &[Extent]) -> usize {
+    fn bytes(&self, extents: &[Share]) -> usize {
         let cells: usize = self.cells.iter().product();
         (self.texts.iter().map(|(_, text)| text.len()))
             .chain(self.fields.iter().map(|field| 8 * cells * field.channels))
@@ -117,80 +137,49 @@ impl<'a> CheckpointWriter<'a> {
             .sum()
     }
 
-    /// Notes in `bulk` the parts of the file that all ranks will fill.
-    fn lay_out(
-        &self,
-        file: &hdf5::File,
-        extents: &[Extent],
-        bulk: &mut Vec<Range<u64>>,
-    ) -> hdf5::Result<()> {
+    fn lay_out(&self, file: &hdf5::File, extents: &[Share]) -> hdf5::Result<()> {
         set_scalar(file, "format_version", FORMAT_VERSION)?;
         set_triple(file, "cells", self.cells.map(|n| n as u64))?;
         let texts = file.create_group("texts")?;
         for (name, text) in &self.texts {
             allocate::<u8>(&texts, name, &[text.len()])?.write_raw(&text[..])?;
         }
-        let mut note = |dataset: Dataset| {
-            // With a user block, HDF5 makes up an offset for an empty dataset.
-            let start = dataset.offset().filter(|_| dataset.size() > 0);
-            bulk.extend(start.map(|start| start..start + dataset.storage_size()));
-        };
         let fields = file.create_group("fields")?;
         for Field { name, unit, channels, .. } in &self.fields {
             let dataset = allocate::<f64>(&fields, name, &field_shape(self.cells, &[*channels]))?;
             set_units(&dataset, unit)?;
-            note(dataset);
         }
         let tables = file.create_group("tables")?;
         for (table, extent) in self.tables.iter().zip(extents) {
-            table.lay_out(&tables, extent, &mut note)?;
+            table.lay_out(&tables, extent)?;
         }
         Ok(())
     }
 
-    fn fill(&self, file: &hdf5::File, extents: &[Extent]) -> hdf5::Result<Checksum> {
-        let mut checksum = Checksum::default();
+    fn fill(&self, filler: &mut Filler, extents: &[Share]) {
+        filler.checksum = Some(Checksum::default());
         for field in self.fields.iter().filter(|field| field.channels > 0) {
-            let dataset = file.dataset(&format!("fields/{}", field.name))?;
-            self.fill_field(&dataset, field, &mut checksum)?;
-        }
-        let (tables, domain) = (file.group("tables")?, CellBox::from_size(self.cells));
-        for (table, extent) in self.tables.iter().zip(extents) {
-            table.write(&tables, extent, domain, self.blocks.len(), &mut checksum)?;
-        }
-        Ok(checksum)
-    }
-
-    fn fill_field(
-        &self,
-        dataset: &Dataset,
-        field: &Field,
-        checksum: &mut Checksum,
-    ) -> hdf5::Result<()> {
-        let start = start_of(dataset)?;
-        let [nx, ny, _] = self.cells;
-        let mut values = Vec::new();
-        for (block, &cells) in self.blocks.iter().enumerate().filter(|(_, b)| !b.is_empty()) {
-            values.clear();
-            values.reserve_exact(cells.count() * field.channels);
-            (field.fill)(block, &mut values);
-            write_box(dataset, cells, &values)?;
-            for (first, row) in cells.rows().zip(values.chunks(cells.size()[0] * field.channels)) {
-                let [x, y, z] = first.map(|c| c as usize);
-                let offset = 8 * field.channels * (x + nx * (y + ny * z));
-                checksum.add(start + offset as u64, cast_slice(row));
+            for (block, &cells) in
+                self.blocks.iter().enumerate().filter(|(_, cells)| !cells.is_empty())
+            {
+                let mut values = Vec::with_capacity(cells.count() * field.channels);
+                (field.fill)(block, &mut values);
+                filler.cells(&format!("fields/{}", field.name), cells, &values);
             }
+            filler.flush();
         }
-        Ok(())
+        for (table, extent) in self.tables.iter().zip(extents) {
+            table.write(filler, extent, CellBox::from_size(self.cells), self.blocks.len());
+        }
     }
 }
 
 /// Puts the new checkpoint in place. Between the two renames the previous one is whole.
-fn rotate(world: &SimpleCommunicator, directory: &Path) -> Result<()> {
+fn rotate(world: &SimpleCommunicator, directory: &Path, trusts_latest: bool) -> Result<()> {
     let (latest, previous) = (directory.join(LATEST), directory.join(PREVIOUS));
-    let worth_keeping = verify(world, &latest).is_ok();
+    let worth_keeping = trusts_latest || verify(world, &latest).is_ok();
     on_root(world, || {
-        if worth_keeping {
+        if worth_keeping && latest.exists() {
             rename(&latest, &previous).writing(&previous)?;
         }
         rename(&partial_name(&latest), &latest).writing(&latest)

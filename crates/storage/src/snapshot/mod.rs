@@ -1,5 +1,7 @@
 //! The state at one time, in SI units, for other programs to read.
 
+mod means;
+mod mesh;
 mod read;
 mod series;
 mod write;
@@ -7,6 +9,10 @@ mod xdmf;
 
 use grid::CellBox;
 
+pub(crate) use means::{MEAN, MEAN_INDEX};
+pub use means::{MeanField, Means};
+pub(crate) use mesh::MESHES;
+pub use mesh::Mesh;
 pub use read::SnapshotParticles;
 pub use series::SnapshotSeries;
 
@@ -30,12 +36,18 @@ pub struct Snapshot<'a> {
     pub cell_size: f64,
     /// The edges of the domain, in m.
     pub domain_size: [f64; 3],
+    /// Its lower corner, in m.
+    pub origin: [f64; 3],
     /// This rank's blocks, or `None` in a dry run. The blocks of all ranks fill the domain.
     pub fluid: Option<&'a [FluidBlock]>,
     /// This rank's particles.
     pub particles: &'a [Particle],
     /// What else is shown of them.
     pub properties: &'a [ParticleProperty],
+    /// This rank's lines between the particles that touch, if they are shown.
+    pub contacts: Option<&'a Mesh>,
+    /// This rank's triangles of the solids, if there are any.
+    pub solids: Option<&'a Mesh>,
 }
 
 /// Further numbers for each of a rank's particles, which become a dataset of their own.
@@ -90,6 +102,9 @@ struct Header {
     time: f64,
     cell_size: f64,
     domain_size: [f64; 3],
+    origin: [f64; 3],
+    /// In the order of [`MESHES`].
+    meshes: [Option<mesh::MeshHeader>; 2],
     /// Cells along x, y and z, if there is a fluid.
     cells: Option<[usize; 3]>,
     particles: usize,

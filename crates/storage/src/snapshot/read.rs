@@ -3,7 +3,8 @@
 use std::array::from_fn;
 use std::path::{Path, PathBuf};
 
-use super::{BATCH, FORMAT_VERSION, Header, Kind, PARTICLES, Particle};
+use super::mesh::{CORNERS, MeshHeader, POINTS};
+use super::{BATCH, FORMAT_VERSION, Header, Kind, MESHES, PARTICLES, Particle};
 use crate::error::{Context, check_version};
 use crate::shared_file::read_rows;
 use crate::{Error, Result};
@@ -78,7 +79,7 @@ pub(super) fn read_header(path: &Path) -> Result<Header> {
 fn open(path: &Path) -> Result<hdf5::File> {
     // The system says more plainly than HDF5 that a file is missing or forbidden.
     std::fs::File::open(path).reading(path)?;
-    let opened = hdf5::File::open(path).and_then(|file| {
+    let opened = crate::shared_file::open(path).and_then(|file| {
         let version = file.attr("format_version")?.read_scalar()?;
         Ok((file, version))
     });
@@ -100,23 +101,40 @@ fn header_of(file: &hdf5::File) -> hdf5::Result<Header> {
         cells = Some([nx, ny, nz]);
     }
     let domain_size = file.attr("domain_size")?.read_raw()?;
+    let mesh = |(name, ..): (&str, &str, usize)| -> hdf5::Result<Option<MeshHeader>> {
+        if !file.link_exists(name) {
+            return Ok(None);
+        }
+        let group = file.group(name)?;
+        let rows =
+            |name| group.dataset(name).map(|dataset| dataset.shape().first().copied().unwrap_or(0));
+        let properties = further_properties(&group, &[POINTS.name, CORNERS])?;
+        Ok(Some(MeshHeader { points: rows(POINTS.name)?, elements: rows(CORNERS)?, properties }))
+    };
+    // Release 0.1.0 wrote no origin.
+    let origin = file.attr("origin").and_then(|origin| origin.read_raw()).ok();
     Ok(Header {
+        origin: origin.and_then(|origin| origin.try_into().ok()).unwrap_or_default(),
+        meshes: [mesh(MESHES[0])?, mesh(MESHES[1])?],
         step: file.attr("step")?.read_scalar()?,
         time: file.attr("time")?.read_scalar()?,
         cell_size: file.attr("cell_size")?.read_scalar()?,
         domain_size: domain_size.try_into().map_err(|_| "domain_size is not three numbers")?,
         cells,
         particles: count_particles(file)?,
-        properties: further_properties(&file.group("particles")?)?,
+        properties: further_properties(
+            &file.group("particles")?,
+            &PARTICLES.map(|quantity| quantity.name),
+        )?,
     })
 }
 
-fn further_properties(particles: &hdf5::Group) -> hdf5::Result<Vec<(String, Kind)>> {
-    let mut names = particles.member_names()?;
-    names.retain(|name| PARTICLES.iter().all(|quantity| quantity.name != name));
+fn further_properties(group: &hdf5::Group, known: &[&str]) -> hdf5::Result<Vec<(String, Kind)>> {
+    let mut names = group.member_names()?;
+    names.retain(|name| !known.contains(&name.as_str()));
     names.sort();
     let with_kind = |name: String| {
-        let width = particles.dataset(&name)?.shape().get(1).copied().unwrap_or(1);
+        let width = group.dataset(&name)?.shape().get(1).copied().unwrap_or(1);
         Ok((name, Kind::of_reals(width)))
     };
     names.into_iter().map(with_kind).collect()

@@ -8,14 +8,16 @@ use mpi::topology::SimpleCommunicator;
 
 use super::read::read_header;
 use super::write::write;
-use super::{FINAL, FLUID_INDEX, FOLDER, Header, PARTICLE_INDEX, Snapshot, name_of, step_of, xdmf};
+use super::{
+    FINAL, FLUID_INDEX, FOLDER, Header, MESHES, PARTICLE_INDEX, Snapshot, name_of, step_of, xdmf,
+};
 use crate::Result;
 use crate::atomic::{remove_if_present, write_text};
 use crate::collective::on_root;
 use crate::directory::names_in;
 use crate::error::Context;
 
-/// Writes snapshots, and keeps `fluid.xdmf` and `particles.xdmf` in step with them.
+/// Writes snapshots, and keeps the XDMF files in step with them.
 #[derive(Debug)]
 pub struct SnapshotSeries {
     directory: PathBuf,
@@ -85,8 +87,11 @@ impl SnapshotSeries {
         if let Some(header) = self.final_state.clone().filter(|header| Some(&header.step) > last) {
             files.push((FINAL.into(), header));
         }
+        let meshes = [0, 1].map(|kind| (MESHES[kind].1, xdmf::mesh(&files, kind)));
         for (name, text) in
             [(FLUID_INDEX, xdmf::fluid(&files)), (PARTICLE_INDEX, xdmf::particles(&files))]
+                .into_iter()
+                .chain(meshes)
         {
             let path = self.directory.join(name);
             match text {

@@ -2,20 +2,22 @@
 
 use std::path::Path;
 
-use hdf5::{Group, H5Type};
+use bytemuck::Pod;
+use hdf5::Group;
 use mpi::topology::SimpleCommunicator;
 
+use super::mesh::SharedMesh;
 use super::{
     BATCH, FLUID, FORMAT_VERSION, FluidBlock, Header, Kind, PARTICLES, Particle, ParticleProperty,
     Quantity, Snapshot, VERTICES,
 };
 use crate::Result;
-use crate::atomic::{partial_name, rename};
-use crate::collective::{Share, on_root};
-use crate::error::Context;
+
+use crate::collective::Share;
+
+use crate::filler::Filler;
 use crate::shared_file::{
-    SharedFile, abandon, allocate, check_cover, field_shape, set_scalar, set_triple, set_units,
-    write_box, write_rows,
+    SharedFile, allocate, check_cover, field_shape, set_scalar, set_triple, set_units,
 };
 
 pub(super) fn write(
@@ -23,23 +25,18 @@ pub(super) fn write(
     path: &Path,
     snapshot: &Snapshot,
 ) -> Result<Header> {
-    let &Snapshot { step, time, cell_size, domain_size, fluid, particles, properties } = snapshot;
+    let &Snapshot {
+        step, time, cell_size, domain_size, origin, fluid, particles, properties, ..
+    } = snapshot;
+    let given = [snapshot.contacts, snapshot.solids];
+    let meshes = [0, 1].map(|kind| given[kind].map(|mesh| SharedMesh::new(world, mesh, kind)));
     let cells = fluid.map(|_| domain_size.map(|edge| (edge / cell_size).round() as usize));
     let blocks = fluid.unwrap_or_default();
     if let Some(cells) = cells {
         check_cover(world, path, cells, blocks.iter().map(|block| block.cells))?;
     }
     let share = Share::new(world, particles.len());
-    let further: Vec<Quantity> = (properties.iter())
-        .map(|property| Quantity {
-            name: property.name,
-            units: property.unit,
-            kind: Kind::of_reals(property.width),
-        })
-        .collect();
-    let mut listed: Vec<_> =
-        further.iter().map(|quantity| (quantity.name.to_owned(), quantity.kind)).collect();
-    listed.sort_by(|a, b| a.0.cmp(&b.0));
+    let further = further_quantities(properties);
     let header = Header {
         step,
         time,
@@ -47,25 +44,50 @@ pub(super) fn write(
         domain_size,
         cells,
         particles: share.total,
-        properties: listed,
+        origin,
+        meshes: meshes.each_ref().map(|mesh| mesh.as_ref().map(SharedMesh::header)),
+        properties: listed(properties),
     };
     let bytes = |quantities: &[Quantity]| quantities.iter().map(|q| q.kind.bytes()).sum::<usize>();
     let cell_count = cells.map_or(0, |cells| cells.iter().product());
     let particle_bytes = bytes(&PARTICLES) + bytes(&further) + bytes(&[VERTICES]);
-    let data_bytes = (cell_count * bytes(&FLUID) + share.total * particle_bytes) as u64;
-    SharedFile { path, data_bytes, user_block: 0 }.write(
+    let data_bytes = (cell_count * bytes(&FLUID)
+        + share.total * particle_bytes
+        + meshes.iter().flatten().map(SharedMesh::bytes).sum::<usize>())
+        as u64;
+    SharedFile { path, data_bytes, user_block: 0 }.publish(
         world,
-        |file| lay_out(file, &header, &further),
         |file| {
-            write_fluid(file, blocks)?;
-            write_particles(file, share.first, particles)?;
-            write_properties(file, share.first, properties)
+            lay_out(file, &header, &further)?;
+            meshes.iter().flatten().try_for_each(|mesh| mesh.lay_out(file))
+        },
+        |filler| {
+            write_fluid(filler, blocks);
+            write_particles(filler, share.first, particles);
+            write_properties(filler, "particles", share, properties);
+            meshes.iter().flatten().for_each(|mesh| mesh.write(filler));
         },
     )?;
-    let partial = partial_name(path);
-    on_root(world, || rename(&partial, path).writing(path))
-        .or_else(|error| abandon(world, &partial, error))?;
     Ok(header)
+}
+
+pub(super) fn further_quantities(properties: &[ParticleProperty]) -> Vec<Quantity<'static>> {
+    let quantity = |property: &ParticleProperty| Quantity {
+        name: property.name,
+        units: property.unit,
+        kind: Kind::of_reals(property.width),
+    };
+    properties.iter().map(quantity).collect()
+}
+
+/// The name and kind of each, by name.
+pub(super) fn listed(properties: &[ParticleProperty]) -> Vec<(String, Kind)> {
+    let mut all: Vec<_> = properties
+        .iter()
+        .map(|property| (property.name.to_owned(), Kind::of_reals(property.width)))
+        .collect();
+    all.sort_by(|a, b| a.0.cmp(&b.0));
+    all
 }
 
 fn lay_out(file: &hdf5::File, header: &Header, further: &[Quantity]) -> hdf5::Result<()> {
@@ -74,6 +96,7 @@ fn lay_out(file: &hdf5::File, header: &Header, further: &[Quantity]) -> hdf5::Re
     set_scalar(file, "time", header.time)?;
     set_scalar(file, "cell_size", header.cell_size)?;
     set_triple(file, "domain_size", header.domain_size)?;
+    set_triple(file, "origin", header.origin)?;
     if let Some(cells) = header.cells {
         lay_out_group(&file.create_group("fluid")?, &FLUID, &field_shape(cells, &[]))?;
     }
@@ -83,7 +106,11 @@ fn lay_out(file: &hdf5::File, header: &Header, further: &[Quantity]) -> hdf5::Re
     lay_out_group(&particles, further, &[header.particles])
 }
 
-fn lay_out_group(group: &Group, quantities: &[Quantity], items: &[usize]) -> hdf5::Result<()> {
+pub(super) fn lay_out_group(
+    group: &Group,
+    quantities: &[Quantity],
+    items: &[usize],
+) -> hdf5::Result<()> {
     for &Quantity { name, units, kind } in quantities {
         let shape = [items, kind.components()].concat();
         let dataset = match kind {
@@ -96,60 +123,49 @@ fn lay_out_group(group: &Group, quantities: &[Quantity], items: &[usize]) -> hdf
     Ok(())
 }
 
-fn write_fluid(file: &hdf5::File, blocks: &[FluidBlock]) -> hdf5::Result<()> {
-    for block in blocks.iter().filter(|block| !block.cells.is_empty()) {
-        let write = |name, values| write_box(&file.dataset(name)?, block.cells, values);
-        write("fluid/velocity", block.velocity.as_flattened())?;
-        write("fluid/pressure", &block.pressure)?;
-        write("fluid/solid_fraction", &block.solid_fraction)?;
+fn write_fluid(filler: &mut Filler, blocks: &[FluidBlock]) {
+    for block in blocks {
+        filler.cells("fluid/velocity", block.cells, block.velocity.as_flattened());
+        filler.cells("fluid/pressure", block.cells, &block.pressure);
+        filler.cells("fluid/solid_fraction", block.cells, &block.solid_fraction);
     }
-    Ok(())
 }
 
-fn write_particles(file: &hdf5::File, first: usize, particles: &[Particle]) -> hdf5::Result<()> {
-    let group = &file.group("particles")?;
+fn write_particles(filler: &mut Filler, first: usize, particles: &[Particle]) {
     for (first, particles) in (first..).step_by(BATCH).zip(particles.chunks(BATCH)) {
-        let batch = Batch { group, first, particles };
-        batch.write("id", |p| [p.id])?;
-        batch.write("position", |p| p.position)?;
-        batch.write("velocity", |p| p.velocity)?;
-        batch.write("angular_velocity", |p| p.angular_velocity)?;
-        batch.write("diameter", |p| [p.diameter])?;
-        batch.write("density", |p| [p.density])?;
-        batch.write("group", |p| [p.group])?;
         let vertices: Vec<u64> = (first as u64..).take(particles.len()).collect();
-        write_rows(&file.dataset("xdmf/vertices")?, first, vertices.len(), &vertices)?;
+        filler.rows("xdmf/vertices", first, vertices.len(), &vertices);
+        let mut batch = Batch { filler, first, particles };
+        batch.write("id", |p| p.id);
+        batch.write("position", |p| p.position);
+        batch.write("velocity", |p| p.velocity);
+        batch.write("angular_velocity", |p| p.angular_velocity);
+        batch.write("diameter", |p| p.diameter);
+        batch.write("density", |p| p.density);
+        batch.write("group", |p| p.group);
     }
-    Ok(())
 }
 
-fn write_properties(
-    file: &hdf5::File,
-    first: usize,
+pub(super) fn write_properties(
+    filler: &mut Filler,
+    group: &str,
+    share: Share,
     properties: &[ParticleProperty],
-) -> hdf5::Result<()> {
-    for ParticleProperty { name, width, values, .. } in properties {
-        let dataset = file.dataset(&format!("particles/{name}"))?;
-        for (first, values) in (first..).step_by(BATCH).zip(values.chunks(BATCH * width)) {
-            write_rows(&dataset, first, values.len() / width, values)?;
-        }
+) {
+    for ParticleProperty { name, values, .. } in properties {
+        filler.rows(&format!("{group}/{name}"), share.first, share.count, values);
     }
-    Ok(())
 }
 
-struct Batch<'a> {
-    group: &'a Group,
+struct Batch<'a, 'b> {
+    filler: &'a mut Filler<'b>,
     first: usize,
     particles: &'a [Particle],
 }
 
-impl Batch<'_> {
-    fn write<T: H5Type, const N: usize>(
-        &self,
-        name: &str,
-        property: fn(&Particle) -> [T; N],
-    ) -> hdf5::Result<()> {
-        let values: Vec<_> = self.particles.iter().map(property).collect();
-        write_rows(&self.group.dataset(name)?, self.first, values.len(), values.as_flattened())
+impl Batch<'_, '_> {
+    fn write<T: Pod>(&mut self, name: &str, property: fn(&Particle) -> T) {
+        let values: Vec<T> = self.particles.iter().map(property).collect();
+        self.filler.rows(&format!("particles/{name}"), self.first, values.len(), &values);
     }
 }

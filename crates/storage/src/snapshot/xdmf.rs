@@ -1,29 +1,53 @@
 //! XDMF, which tells ParaView and VisIt what the datasets of each snapshot mean.
 
-use super::{FLUID, Header, Kind, PARTICLES, Quantity, VERTICES};
+use super::mesh::{CORNERS, MeshHeader, POINTS};
+use super::{FLUID, Header, Kind, MEAN, MESHES, Means, PARTICLES, Quantity, VERTICES};
 use crate::shared_file::field_shape;
 
 /// The series of the fluid in the named files, if there is a fluid.
 pub(super) fn fluid(files: &[(String, Header)]) -> Option<String> {
     let grids = files.iter().filter_map(|(file, header)| {
-        let cells = header.cells?;
-        let nodes = dimensions(&field_shape(cells.map(|n| n + 1), &[]));
-        let triple = |value: f64| {
-            let format = r#"Dimensions="3" NumberType="Float" Precision="8" Format="XML""#;
-            format!("  <DataItem {format}>{value:?} {value:?} {value:?}</DataItem>")
-        };
-        let mut lines = vec![
-            format!(r#"<Topology TopologyType="3DCoRectMesh" Dimensions="{nodes}"/>"#),
-            r#"<Geometry GeometryType="ORIGIN_DXDYDZ">"#.into(),
-            triple(0.0),
-            triple(header.cell_size),
-            "</Geometry>".into(),
-        ];
-        let source = Source { file, group: "fluid", items: field_shape(cells, &[]) };
-        lines.extend(FLUID.iter().flat_map(|quantity| source.attribute(quantity, "Cell")));
-        Some(grid("fluid", header.time, &lines))
+        let source = Source { file, group: "fluid", items: field_shape(header.cells?, &[]) };
+        Some(grid(
+            "fluid",
+            header.time,
+            &source.cells(header.origin, [header.cell_size; 3], &FLUID),
+        ))
     });
-    series("fluid", files.last()?.1.domain_size, grids.collect())
+    let last = &files.last()?.1;
+    series("fluid", [last.origin, last.domain_size], grids.collect())
+}
+
+/// The one grid of the time means.
+pub(super) fn means(means: &Means, quantities: &[Quantity]) -> String {
+    let source = Source { file: MEAN, group: "mean", items: field_shape(means.cells, &[]) };
+    let spacing = [0, 1, 2].map(|axis| means.domain_size[axis] / means.cells[axis] as f64);
+    let grid = grid("mean", means.time, &source.cells(means.origin, spacing, quantities));
+    series("mean", [means.origin, means.domain_size], grid).unwrap_or_default()
+}
+
+/// The series of one of the [`MESHES`] in the named files, if any has it.
+pub(super) fn mesh(files: &[(String, Header)], kind: usize) -> Option<String> {
+    let (group, _, corners) = MESHES[kind];
+    let topology = if corners == 2 { "Polyline" } else { "Triangle" };
+    let grids = files.iter().filter_map(|(file, header)| {
+let MeshHeader { points, elements, properties } = header.meshes[kind].as_ref()?;
+let source = |items: &[usize]| Source { file, group, items: items.into() };
+// Without elements it is one that has no extent.
+let count = elements.max(&1);
+let mut lines = vec![
+format!(r#"<Topology TopologyType="{topology}" NumberOfElements="{count}" NodesPerElement="{corners}">"#),
+source(&[*elements, corners]).data(&Quantity { name: CORNERS, units: "", kind: Kind::Id }),
+"</Topology>".into(),
+];
+lines.extend(source(&[*points]).geometry(&POINTS));
+for (name, kind) in properties {
+lines.extend(source(&[*elements]).attribute(&Quantity { name, units: "", kind: *kind }, "Cell"));
+}
+Some(grid(group, header.time, &lines))
+});
+    let last = &files.last()?.1;
+    series(group, [last.origin, last.domain_size], grids.collect())
 }
 
 /// The series of the particles in the named files, if there are any files.
@@ -49,7 +73,8 @@ pub(super) fn particles(files: &[(String, Header)]) -> Option<String> {
         }
         grid("particles", header.time, &lines)
     });
-    series("particles", files.last()?.1.domain_size, grids.collect())
+    let last = &files.last()?.1;
+    series("particles", [last.origin, last.domain_size], grids.collect())
 }
 
 /// A group of datasets in a snapshot.
@@ -61,6 +86,24 @@ struct Source<'a> {
 }
 
 impl Source<'_> {
+    /// A grid of cells with its fields. XDMF lists z first.
+    fn cells(&self, origin: [f64; 3], spacing: [f64; 3], fields: &[Quantity]) -> Vec<String> {
+        let nodes = dimensions(&self.items.iter().map(|count| count + 1).collect::<Vec<_>>());
+        let triple = |[x, y, z]: [f64; 3]| {
+            let format = r#"Dimensions="3" NumberType="Float" Precision="8" Format="XML""#;
+            format!("  <DataItem {format}>{z:?} {y:?} {x:?}</DataItem>")
+        };
+        let mut lines = vec![
+            format!(r#"<Topology TopologyType="3DCoRectMesh" Dimensions="{nodes}"/>"#),
+            r#"<Geometry GeometryType="ORIGIN_DXDYDZ">"#.into(),
+            triple(origin),
+            triple(spacing),
+            "</Geometry>".into(),
+        ];
+        lines.extend(fields.iter().flat_map(|quantity| self.attribute(quantity, "Cell")));
+        lines
+    }
+
     fn geometry(&self, quantity: &Quantity) -> [String; 3] {
         [r#"<Geometry GeometryType="XYZ">"#.into(), self.data(quantity), "</Geometry>".into()]
     }
@@ -69,6 +112,7 @@ impl Source<'_> {
         let name = quantity.name;
         let kind = match quantity.kind {
             Kind::Vector => "Vector",
+            Kind::Row(9) => "Tensor",
             Kind::Row(_) => "Matrix",
             Kind::Scalar | Kind::Id | Kind::Index => "Scalar",
         };
@@ -90,12 +134,13 @@ impl Source<'_> {
         // ParaView's XDMF 2 reader fails on an array without entries. So a time without particles
         // has one point, of diameter 0, that belongs to no vertex and is not drawn.
         let (items, format, values) = match &items[..] {
-            [0] => {
-                (&[1][..], "XML", vec!["0"; quantity.kind.components().iter().product()].join(" "))
+            [0, rest @ ..] => {
+                let zeros = vec!["0"; rest.iter().chain(quantity.kind.components()).product()];
+                ([&[1], rest].concat(), "XML", zeros.join(" "))
             }
-            items => (items, "HDF", format!("{file}:/{group}/{}", quantity.name)),
+            items => (items.to_vec(), "HDF", format!("{file}:/{group}/{}", quantity.name)),
         };
-        let shape = dimensions(&[items, quantity.kind.components()].concat());
+        let shape = dimensions(&[&items, quantity.kind.components()].concat());
         format!(
             r#"  <DataItem Dimensions="{shape}" {number} Format="{format}">{values}</DataItem>"#
         )
@@ -117,13 +162,14 @@ fn grid(name: &str, time: f64, lines: &[String]) -> String {
     )
 }
 
-fn series(name: &str, [x, y, z]: [f64; 3], grids: String) -> Option<String> {
+fn series(name: &str, [[a, b, c], [x, y, z]]: [[f64; 3]; 2], grids: String) -> Option<String> {
     (!grids.is_empty()).then(|| {
         format!(
             r#"<?xml version="1.0" encoding="UTF-8"?>
 <Xdmf Version="3.0">
   <Domain>
     <Information Name="domain_size" Value="{x:?} {y:?} {z:?}"/>
+    <Information Name="origin" Value="{a:?} {b:?} {c:?}"/>
     <Grid Name="{name}" GridType="Collection" CollectionType="Temporal">
 {grids}    </Grid>
   </Domain>

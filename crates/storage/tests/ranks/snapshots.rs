@@ -51,6 +51,9 @@ fn snapshot<'a>(step: u64, fluid: &'a [FluidBlock], particles: &'a [Particle]) -
         fluid: Some(fluid),
         particles,
         properties: &[],
+        origin: [0.0; 3],
+        contacts: None,
+        solids: None,
     }
 }
 
@@ -80,6 +83,8 @@ pub fn a_snapshot_holds_every_cell_and_particle(world: &SimpleCommunicator, root
     }
     let vertices = file.dataset("xdmf/vertices").unwrap().read_raw::<u64>().unwrap();
     assert!(vertices.into_iter().eq(0..COUNT));
+    // HDF5 refuses one process a file both with and without locks.
+    drop(file);
     let mut found: Vec<_> = SnapshotParticles::open(&path).unwrap().map(Result::unwrap).collect();
     found.sort_by_key(|particle| particle.id);
     assert!(found.into_iter().eq((0..COUNT).map(particle)));

@@ -1,8 +1,6 @@
 //! `[boundary]`.
 
-use std::f64::consts::PI;
-
-use super::{AXES, Context, ROUND_OFF};
+use super::{AXES, Context, ROUND_OFF, check_rising};
 use crate::diagnostics::Item;
 use crate::schema::{Domain, FACE_NAMES, Face, FaceKind, Inflow, Patch};
 
@@ -55,8 +53,9 @@ fn face(face: &Face, item: &Item, axis: usize, context: &Context) {
 }
 
 fn inflow(inflow: &Inflow, item: &Item, axis: usize, domain: &Domain) {
-    if let Some(row) = inflow.table.windows(2).position(|rows| rows[1][0] <= rows[0][0]) {
-        item.get("table").items()[row + 1].fault("must have a later time than the row before it");
+    check_rising(&inflow.table, &item.get("table"));
+    for (jet, item) in inflow.jets.iter().zip(item.get("jets").items()) {
+        patch(jet.patch, &item.get("patch"), axis, domain);
     }
     if item.get("patch").given() {
         patch(inflow.patch, &item.get("patch"), axis, domain);
@@ -76,7 +75,9 @@ fn patch(patch: Option<Patch>, item: &Item, axis: usize, domain: &Domain) {
         let (name, width) = (AXES[across], max[across] - min[across]);
         if width <= 0.0 {
             item.fault(format!("must have `max` above `min` along {name}"));
-        } else if max[across] <= 0.0 || min[across] >= domain.size[across] {
+        } else if max[across] <= domain.origin[across]
+            || min[across] >= domain.stated(domain.size)[across]
+        {
             item.fault(format!("misses its face along {name}; are its lengths in metres?"));
         } else if domain.cell_size.is_some_and(|cell| width < cell * (1.0 - ROUND_OFF)) {
             item.fault(format!(
@@ -94,16 +95,24 @@ fn check_way_out(items: &[Item; 6], faces: &[Face; 6], domain: &Domain) {
     let fluxes: [f64; 6] = std::array::from_fn(|index| {
         let FaceKind::Inflow(inflow) = &faces[index].kind else { return 0.0 };
         let axis = index / 2;
-        let across = [(axis + 1) % 3, (axis + 2) % 3];
-        let area = match inflow.patch {
-            None => across.map(|axis| domain.size[axis]).iter().product(),
-            Some(Patch::Disc { radius, .. }) => PI * radius * radius,
-            Some(Patch::Rectangle { min, max }) => {
-                across.map(|axis| max[axis] - min[axis]).iter().product()
-            }
-        };
-        inflow.velocity[axis] * if index % 2 == 0 { area } else { -area }
+        let flux = inflow.flux(axis, domain.region().volume() / domain.size[axis]);
+        if index % 2 == 0 { flux } else { -flux }
     });
+    let course = |index: usize| match &faces[index].kind {
+        FaceKind::Inflow(inflow) if fluxes[index] != 0.0 => {
+            Some((index, (inflow.ramp, &inflow.table)))
+        }
+        _ => None,
+    };
+    let mut courses = (0..6).filter_map(course);
+    if let Some((first, course)) = courses.next()
+        && let Some((index, _)) = courses.find(|(_, other)| *other != course)
+    {
+        return items[index].fault(format!(
+        "differs from `boundary.{}` in `ramp` or `table`, so fluid would gather in the closed domain; give both the same, or make a face an \"outflow\"",
+        FACE_NAMES[first]
+    ));
+    }
     let gross: f64 = fluxes.iter().map(|flux| flux.abs()).sum();
     if fluxes.iter().sum::<f64>().abs() > 1e-6 * gross
         && let Some(index) = fluxes.iter().position(|&flux| flux != 0.0)

@@ -29,7 +29,9 @@ struct Context<'a> {
     case_path: &'a Path,
     options: &'a LoadOptions<'a>,
     domain: &'a Domain,
+    periodic: [bool; 3],
     has_fluid: bool,
+    is_vans: bool,
 }
 
 pub(crate) fn apply(case: &mut Case, root: &Item, case_path: &Path, options: &LoadOptions) {
@@ -38,7 +40,9 @@ pub(crate) fn apply(case: &mut Case, root: &Item, case_path: &Path, options: &Lo
         root.get("fluid")
             .fault("and `particles` are both missing; a case needs [fluid], [[particles]] or both");
     }
-    let context = Context { case_path, options, domain: &case.domain, has_fluid };
+    let (periodic, is_vans) = (case.periodic(), case.is_vans());
+    let context =
+        Context { case_path, options, domain: &case.domain, periodic, has_fluid, is_vans };
     domain(&case.domain, &root.get("domain"), has_fluid);
     materials::check(root);
     model(&case.model, &root.get("model"));
@@ -60,9 +64,7 @@ pub(crate) fn apply(case: &mut Case, root: &Item, case_path: &Path, options: &Lo
         group.name = group.name.is_some().then_some(name);
     }
     solids::solids(&mut case.solids, &root.get("solids"), &context);
-    for (sink, item) in case.sinks.iter().zip(root.get("sinks").items()) {
-        check_touches(&item, ordered(*sink, &item), &case.domain);
-    }
+    solids::sinks(&mut case.sinks, &root.get("sinks"), &context);
     outputs::probes(&mut case.probes, &root.get("probes"), &context);
     outputs::profiles(&mut case.profiles, &root.get("profiles"), &context);
     outputs::output(&mut case.output, &root.get("output"), &context);
@@ -89,7 +91,7 @@ fn domain(domain: &Domain, item: &Item, has_fluid: bool) {
                 ));
             } else if (cells - cells.round()).abs() > 1e-6 + 1e-14 * cells || cells < 0.5 {
                 let whole = cells.round().max(1.0);
-                let cure: f64 = format!("{:.11e}", whole * cell).parse().unwrap_or(cell);
+                let cure = decimal(whole * cell);
                 length.fault(format!(
                     "is {cells:.7} cells of `domain.cell_size`, but must be a whole number of cells; {whole} would be {cure} m"
                 ));
@@ -171,7 +173,7 @@ fn ordered(region: Region, item: &Item) -> Region {
 
 /// An optional region lies within the domain and defaults to it.
 fn region_within(region: &mut Region, item: &Item, domain: &Domain) {
-    *region = if item.given() { ordered(*region, item) } else { domain.region() };
+    *region = if item.given() { ordered(*region, item) } else { domain.stated_region() };
     if item.given() {
         check_inside(&item.get("min"), region.min, domain);
         check_inside(&item.get("max"), region.max, domain);
@@ -180,14 +182,24 @@ fn region_within(region: &mut Region, item: &Item, domain: &Domain) {
 
 /// Says how a point lies outside the domain, if it does.
 fn outside(point: [f64; 3], domain: &Domain) -> Option<String> {
-    let beyond =
-        |&axis: &usize| point[axis] < 0.0 || point[axis] > domain.size[axis] * (1.0 + ROUND_OFF);
+    let Region { min, max } = domain.stated_region();
+    let beyond = |&axis: &usize| {
+        let slack = ROUND_OFF * domain.size[axis] + 4.0 * f64::EPSILON * min[axis].abs();
+        point[axis] < min[axis] - slack || point[axis] > max[axis] + slack
+    };
     let axis = (0..3).find(beyond)?;
-    let (name, length) = (AXES[axis], domain.size[axis]);
     Some(format!(
-        "lies outside the domain: {name} = {:?} is not between 0 and {length:?} m",
-        point[axis]
+        "lies outside the domain: {} = {:?} is not between {} and {} m",
+        AXES[axis],
+        point[axis],
+        min[axis],
+        decimal(max[axis])
     ))
+}
+
+/// A sum or a product of decimals, without its round-off.
+fn decimal(number: f64) -> f64 {
+    format!("{number:.11e}").parse().unwrap_or(number)
 }
 
 fn check_inside(item: &Item, point: [f64; 3], domain: &Domain) {
@@ -197,15 +209,23 @@ fn check_inside(item: &Item, point: [f64; 3], domain: &Domain) {
 }
 
 fn check_touches(item: &Item, bounds: Region, domain: &Domain) {
+    let Region { min, max } = domain.stated_region();
     if let Some(axis) =
-        (0..3).find(|&axis| bounds.max[axis] < 0.0 || bounds.min[axis] > domain.size[axis])
+        (0..3).find(|&axis| bounds.max[axis] < min[axis] || bounds.min[axis] > max[axis])
     {
-        let [from, to, length] =
-            [bounds.min, bounds.max, domain.size].map(|point| short(point[axis]));
+        let [from, to, low, high] =
+            [bounds.min, bounds.max, min, max].map(|point| short(point[axis]));
         item.fault(format!(
-            "misses the domain: along {} it spans {from} to {to}, and the domain 0 to {length}; are its lengths in metres?",
+            "misses the domain: along {} it spans {from} to {to}, and the domain {low} to {high}; are its lengths in metres, and is `domain.origin` right?",
             AXES[axis]
         ));
+    }
+}
+
+/// The times of a table of `[time, factor]` must rise.
+fn check_rising(table: &[[f64; 2]], item: &Item) {
+    if let Some(row) = table.windows(2).position(|rows| rows[1][0] <= rows[0][0]) {
+        item.items()[row + 1].fault("must have a later time than the row before it");
     }
 }
 

@@ -11,6 +11,11 @@ pub(super) fn output(output: &mut Output, item: &Item, context: &Context) {
         let stem = context.case_path.file_stem().map(|stem| stem.to_string_lossy());
         output.directory = Path::new("output").join(stem.as_deref().unwrap_or("case"));
     }
+    if !item.get("mean_fields").given() {
+        output.mean_fields = item.get("average_from").given();
+    }
+    output.particle_fields.sort_by_key(|field| field.name());
+    output.particle_fields.dedup();
     output.track.sort_unstable();
     output.track.dedup();
 }
@@ -42,15 +47,22 @@ pub(super) fn check_against_particles(root: &Item, case: &Case) {
     if case.particles.is_empty() && !case.sinks.is_empty() {
         root.get("sinks").cannot_act("without [[particles]]");
     }
+    let output = root.get("output");
+    if case.particles.is_empty() && case.output.contacts {
+        output.get("contacts").cannot_act("without [[particles]]");
+    }
+    if case.particles.is_empty() && !case.output.particle_fields.is_empty() {
+        output.get("particle_fields").cannot_act("without [[particles]]");
+    }
     if case.output.riverbed && (case.particles.is_empty() || case.fluid.is_none()) {
-        root.get("output").get("riverbed").cannot_act("without both [fluid] and [[particles]]");
+        output.get("riverbed").cannot_act("without both [fluid] and [[particles]]");
     }
     let count_is_open = case.particles.iter().any(|group| {
         matches!(group.placement, Placement::Feed(_))
             || (group.mean_volume * group.region.volume()).is_nan()
     });
     let count = case.particle_count();
-    for id in root.get("output").get("track").items() {
+    for id in output.get("track").items() {
         if !count_is_open && id.count().is_some_and(|id| id >= count) {
             id.fault(format!("names no particle: the case has {count}, and ids count from 0"));
         }

@@ -1,10 +1,10 @@
 //! `[[particles]]`.
 
-use super::{AXES, Context, ROUND_OFF, check_inside, outside, region_within, sizes};
+use super::{AXES, Context, ROUND_OFF, check_inside, outside, sizes, solids};
 use crate::diagnostics::Item;
 use crate::limits::{DENSEST_GROUP, MOST};
 use crate::load::ParticleFiles;
-use crate::particle_file::Survey;
+use crate::particle_file::{Reading, Survey};
 use crate::schema::{
     Case, Group, PLACEMENTS, Packing, ParticleFile, Placement, Region, SizeDistribution,
 };
@@ -23,7 +23,7 @@ pub(super) fn group(group: &mut Group, index: usize, item: &Item, context: &Cont
     if group.count == 0 && group.stated_count > 0 && parcel > 1.0 {
         item.get("count").warn("is less than half a parcel, so the group is empty");
     }
-    region_within(&mut group.region, &item.get("region"), context.domain);
+    solids::region(group, &item.get("region"), context);
     if place(group, index, item, context).is_none() {
         // The count is unknown, so nothing that depends on it is checked.
         group.mean_volume = f64::NAN;
@@ -53,6 +53,11 @@ fn place(group: &mut Group, index: usize, item: &Item, context: &Context) -> Opt
     given.for_each(|other| item.get(other).cannot_act(&beside));
     if matches!(key, "positions" | "file") {
         item.get("region").cannot_act(&beside);
+    }
+    if key != "file" {
+        ["columns", "scale", "translate"]
+            .iter()
+            .for_each(|other| item.get(other).cannot_act(&beside));
     }
     if group.packing == Packing::Settled && !matches!(key, "fraction" | "count") {
         item.get("packing").cannot_act(&beside);
@@ -101,7 +106,16 @@ fn place(group: &mut Group, index: usize, item: &Item, context: &Context) -> Opt
         }
         _ => {
             let file = particle_file(group, index, &source, context)?;
-            from_file(group, item, file);
+            if file.count > 0 {
+                from_file(group, item, file);
+            } else if item.get("diameter").given() && item.get("density").given() {
+                source.warn("holds no particle, so the group is empty");
+            } else {
+                source.fault(format!(
+                    "cannot be used: {}: it holds no particle",
+                    file.path.display()
+                ));
+            }
         }
     }
     (!source.is_faulty()).then_some(())
@@ -136,16 +150,16 @@ fn particle_file(
     }
 
     let path = context.input_file(source)?;
-    let misplaced = |position| outside(position, context.domain);
-    let survey = Survey::of(
-        &path,
-        context.options.snapshot_reader,
-        group.density,
-        group.mean_volume,
-        misplaced,
-    )
-    .map_err(|error| source.fault(format!("cannot be used: {error}")))
-    .ok()?;
+    let reading = Reading {
+        path: &path,
+        group,
+        domain: context.domain,
+        periodic: context.periodic,
+        snapshot_reader: context.options.snapshot_reader,
+    };
+    let survey = Survey::of(&reading, |position| outside(position, context.domain))
+        .map_err(|error| source.fault(format!("cannot be used: {error}")))
+        .ok()?;
     survey.remarks.iter().for_each(|remark| source.warn(remark));
     let first = survey.first;
     Some(ParticleFile {
@@ -160,11 +174,11 @@ fn particle_file(
             Some(_) => survey.diameter_range,
             None => [group.smallest_diameter, group.largest_diameter],
         },
-        density_range: survey.density_range,
+        density_range: if survey.count > 0 { survey.density_range } else { [group.density; 2] },
         total_volume: survey.total_volume,
         total_mass: survey.total_mass,
         largest_speed: survey.largest_speed,
-        bounds: survey.bounds,
+        bounds: if survey.count > 0 { survey.bounds } else { context.domain.region() },
     })
 }
 
@@ -268,6 +282,7 @@ fn check_overlapping_regions(items: &[Item], groups: &[Group]) {
         .iter()
         .zip(groups)
         .filter_map(|(item, group)| match group.placement {
+            _ if group.is_shaped() => None,
             Placement::Fraction(fraction) => Some((item, group.region, fraction)),
             Placement::Count => Some((item, group.region, group.fraction_of_region())),
             _ => None,

@@ -25,7 +25,7 @@ impl Mixture<'_> {
             let mut moments = Field::new(plane, [0.0; 4]);
             self.lattice.moments(plane, &mut moments);
             for (cell, moments) in plane.cells().zip(moments.values()) {
-                if !self.lattice.is_solid(cell) {
+                if !self.lattice.is_solid(cell) && !self.workspace.is_hidden(cell) {
                     let flux =
                         volume_flux(moments, &self.scheme.state.medium.field[cell], body_force);
                     visit(flux * unit, self.clear_share(cell));

@@ -20,7 +20,7 @@ use self::velocity::{Velocities, fluid_velocity, volume_flux};
 use super::{InitialFlow, Occasion, Scheme, Stage};
 use crate::cell_fields::{Declared, cell_fields};
 use crate::derivatives::{AtWalls, Derivatives, vector_of};
-use crate::stencil::FaceRule;
+use crate::stencil::{FaceRule, unhidden_neighbours};
 use crate::workspace::Workspace;
 use crate::{CellField, CellSample, Coupling, Deposit, GHOST_LAYERS};
 
@@ -154,8 +154,9 @@ impl Scheme for Vans {
     }
 
     fn evaluate_flow(&mut self, workspace: &mut Workspace) {
-        let Workspace { coupling, cells, open, moments, flow, gradients, footprint, .. } =
-            workspace;
+        let Workspace {
+            coupling, cells, open, hidden, moments, flow, gradients, footprint, ..
+        } = workspace;
         let Deposit { field: medium, occupied } = &self.state.medium;
         let solid_flux = &self.state.solid_flux.field;
         // With more subcycles than one, particles read the flow again after they have moved.
@@ -164,11 +165,15 @@ impl Scheme for Vans {
             if is_read_again { occupied.grown(2).intersection(cells.grown(2)) } else { *footprint };
         let (units, region) = (&coupling.units, read.grown(1));
         coupling.isa.run(Velocities { units, region, open, moments, medium, solid_flux, flow });
+        let unhidden = hidden.as_ref().map(|hidden| unhidden_neighbours(open, hidden));
+        if unhidden.is_some() {
+            gradients.fill(read, Default::default());
+        }
         coupling.isa.run(Derivatives {
             units,
             at_walls: AtWalls::OneSided,
             region: read,
-            open,
+            open: unhidden.as_ref().unwrap_or(open),
             moments,
             flow,
             solid_flux: Some(solid_flux),
