@@ -5,12 +5,16 @@ import csv
 import math
 import os
 import shutil
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
 from .launch import ROOT, Run, counts, fail, new_directory, positive, print_table, read_toml
 
 PHASES = ("fluid", "particles", "coupling", "exchange")
+
+# Open MPI would bind every copy to the first core.
+UNBOUND = {"OMPI_MCA_hwloc_base_binding_policy": "none"}
 
 # The default case of each series, and how many copies of it lie side by side.
 DEFAULTS = {"weak": ("riverbed-small.toml", 8), "strong": ("riverbed.toml", 1)}
@@ -70,19 +74,38 @@ def measure(options: argparse.Namespace) -> list[dict[str, Any]]:
             common.update({f"time.{key}": time[key] for key in ("step", "subcycles", "substeps")})
         return starts[copies]
 
+    def timed(ranks: int, threads: int, name: str, environment: dict[str, str]) -> dict[str, Any]:
+        start = start_of(ranks, threads)
+        place = shutil.copytree(start.directory, directory / name)
+        settings = {**start.settings, "time.steps": 1 + options.steps}
+        run = Run(options.case, place, ranks, threads, settings, True, environment)
+        summary = run.finish() | {"steps": options.steps}
+        shutil.rmtree(place)
+        return summary
+
+    def slowest_of_unconnected(copies: int) -> float:
+        start_of(1, 1)
+        with ThreadPoolExecutor(copies) as pool:
+            runs = pool.map(lambda copy: timed(1, 1, f"copy{copy}", UNBOUND), range(copies))
+            return float(max(run["seconds"]["loop"] for run in runs))
+
     start_of(*layouts[-1])
     summaries: dict[tuple[int, int], list[dict[str, Any]]] = {layout: [] for layout in layouts}
-    for ranks, threads in layouts * options.repeats:
-        print(f"ranks: {ranks}, threads: {threads}", flush=True)
-        start = start_of(ranks, threads)
-        place = shutil.copytree(start.directory, directory / f"{ranks}x{threads}")
-        settings = {**start.settings, "time.steps": 1 + options.steps}
-        run = Run(options.case, place, ranks, threads, settings, resume=True)
-        summaries[ranks, threads].append(run.finish() | {"steps": options.steps})
-        shutil.rmtree(place)
+    unconnected: list[float] = []
+    for _ in range(options.repeats):
+        for ranks, threads in layouts:
+            print(f"ranks: {ranks}, threads: {threads}", flush=True)
+            summaries[ranks, threads].append(timed(ranks, threads, f"{ranks}x{threads}", {}))
+        if options.unconnected:
+            unconnected.append(slowest_of_unconnected(math.prod(layouts[-1])))
     for start in starts.values():
         shutil.rmtree(start.directory)
-    return [min(runs, key=lambda run: run["seconds"]["loop"]) for runs in summaries.values()]
+    quickest = [min(runs, key=lambda run: run["seconds"]["loop"]) for runs in summaries.values()]
+    if unconnected:
+        joined = (run["seconds"]["loop"] for run in summaries[layouts[-1]])
+        ratios = ", ".join(f"{apart / time:.2f}" for apart, time in zip(unconnected, joined))
+        print(f"The largest layout's efficiency over that of unconnected copies: {ratios}")
+    return quickest
 
 
 def tabulate(kind: str, summaries: list[dict[str, Any]]) -> list[dict[str, Any]]:
@@ -132,7 +155,10 @@ def parse() -> argparse.Namespace:
     add("--steps", type=positive, default=100, help="of each run (default: 100)")
     add("--repeats", type=positive, default=3, help="the quickest counts (default: 3)")
     add("--output", type=Path, help="default: output/scaling-KIND")
+    add("--unconnected", action="store_true", help="weak: also run one-core copies side by side")
     options = parser.parse_args()
+    if options.unconnected and (options.kind != "weak" or "SLURM_JOB_ID" in os.environ):
+        parser.error("--unconnected is for a weak series on one machine, outside SLURM")
     name, tiles = DEFAULTS[options.kind]
     options.tiles = options.tiles or (1 if options.case else tiles)
     options.case = options.case or ROOT / "configs" / name
