@@ -1,13 +1,12 @@
 """Counts from outside how the riverbed is written and read on 8 and on 64 ranks of this machine."""
 
 import argparse
-import subprocess
 from dataclasses import replace
 from pathlib import Path
 from statistics import fmean
 from tempfile import TemporaryDirectory
 
-from .launch import CROWDED, ROOT, Run, counts, fail, giving_way, print_table
+from .launch import CROWDED, ROOT, Run, build_library, counts, fail, giving_way, print_table
 
 CASE = ROOT / "configs/riverbed.toml"
 LEAST_WRITE, MOST_GROWTH = 256_000, 0.3
@@ -55,9 +54,7 @@ def main() -> None:
     with TemporaryDirectory() as name:
         scratch = Path(name).resolve()
         library, bed = scratch / "files.so", scratch / "bed" / "final.h5"
-        subprocess.run(
-            ["cc", "-shared", "-fPIC", "-o", library, ROOT / "tests/cluster/files.c"], check=True
-        )
+        build_library(library, ROOT / "tests/cluster/files.c")
         if options.bed:
             bed.parent.mkdir()
             bed.write_bytes(options.bed.read_bytes())

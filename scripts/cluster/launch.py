@@ -27,6 +27,16 @@ CROWDED = {
 }
 
 
+# Open MPI would bind a rank with all its threads to one core, and separate jobs to the same one.
+UNBOUND = {"OMPI_MCA_hwloc_base_binding_policy": "none"}
+
+
+def build_library(library: Path, *sources: Path) -> None:
+    """Compiles a library for the ranks to preload."""
+    compiler = os.environ.get("MPICC", "mpicc")
+    subprocess.run([compiler, "-shared", "-fPIC", "-o", library, *sources], check=True)
+
+
 def giving_way(ranks: int) -> list[str]:
     """A prefix that keeps a crowd of ranks, waiting in MPI_Init, from starving the launcher."""
     return ["chrt", "--idle", "0"] if ranks > 32 else []
@@ -110,8 +120,7 @@ class Run:
         words += [f"--output={self.directory}", f"--threads={self.threads}"]
         words += [f"--set={key}={value}" for key, value in self.settings.items()]
         words += ["--resume"] * self.resume
-        # Open MPI would bind a rank and all its threads to one core.
-        unbound = {"OMPI_MCA_hwloc_base_binding_policy": "none"} if self.threads > 1 else {}
+        unbound = UNBOUND if self.threads > 1 else {}
         with self.log.open("w") as log:
             print(shlex.join(words), file=log, flush=True)
             try:

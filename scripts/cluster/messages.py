@@ -3,15 +3,24 @@ holds them flat within 10%, and projects the weak efficiency. All ranks run on t
 
 import argparse
 import math
-import os
-import subprocess
 from dataclasses import dataclass, replace
 from itertools import groupby
 from pathlib import Path
 from statistics import fmean
 from tempfile import TemporaryDirectory
 
-from .launch import CROWDED, ROOT, Run, counts, fail, giving_way, positive, print_table, read_toml
+from .launch import (
+    CROWDED,
+    ROOT,
+    Run,
+    build_library,
+    counts,
+    fail,
+    giving_way,
+    positive,
+    print_table,
+    read_toml,
+)
 
 CASE = ROOT / "configs/validation/box.toml"
 SOURCES = [ROOT / "tests/messages/interposer.c", ROOT / "scripts/cluster/heap.c"]
@@ -114,8 +123,7 @@ def main() -> None:
     rows: list[dict[str, float]] = []
     with TemporaryDirectory() as name:
         scratch, library = Path(name), Path(name, "counters.so")
-        compiler = os.environ.get("MPICC", "mpicc")
-        subprocess.run([compiler, "-shared", "-fPIC", "-o", library, *SOURCES], check=True)
+        build_library(library, *SOURCES)
         alone = suspension(1, scratch, options).finish()
         for side in options.sides:
             print(f"ranks: {side**3}", flush=True)

@@ -12,7 +12,7 @@ from statistics import fmean
 from tempfile import TemporaryDirectory
 
 from .kills import CASE
-from .launch import CROWDED, ROOT, Run, fail
+from .launch import CROWDED, ROOT, Run, build_library, fail
 from .messages import read_trace
 
 HOSTS = [f"10.77.0.{number}" for number in range(1, 5)]
@@ -93,10 +93,7 @@ def main() -> None:
     with TemporaryDirectory() as name:
         scratch = Path(name)
         library = scratch / "interposer.so"
-        subprocess.run(
-            ["mpicc", "-shared", "-fPIC", "-o", library, ROOT / "tests/messages/interposer.c"],
-            check=True,
-        )
+        build_library(library, ROOT / "tests/messages/interposer.c")
         settings = {
             "time.steps": 2 * STEPS,
             "output.series_interval": STEPS * 2e-4,

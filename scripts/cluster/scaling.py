@@ -9,12 +9,19 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
-from .launch import ROOT, Run, counts, fail, new_directory, positive, print_table, read_toml
+from .launch import (
+    ROOT,
+    UNBOUND,
+    Run,
+    counts,
+    fail,
+    new_directory,
+    positive,
+    print_table,
+    read_toml,
+)
 
 PHASES = ("fluid", "particles", "coupling", "exchange")
-
-# Open MPI would bind every copy to the first core.
-UNBOUND = {"OMPI_MCA_hwloc_base_binding_policy": "none"}
 
 # The default case of each series, and how many copies of it lie side by side.
 DEFAULTS = {"weak": ("riverbed-small.toml", 8), "strong": ("riverbed.toml", 1)}
