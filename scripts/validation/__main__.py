@@ -1,4 +1,4 @@
-"""Runs the validation studies and rewrites their sections of docs/validation.md."""
+"""Runs the validation studies and rewrites their sections of docs/validation*.md."""
 
 import argparse
 import importlib
@@ -13,8 +13,9 @@ from pathlib import Path
 from types import ModuleType
 
 from . import page, studies
-from .findings import Findings
+from .findings import Findings, Kind
 from .lab import OUTPUT, Lab, RunFailed
+from .record import Record
 
 
 def _names() -> list[str]:
@@ -32,13 +33,15 @@ def _title(module: ModuleType) -> str:
 
 def _passes(name: str, lab: Lab) -> bool:
     module = _load(name)
-    print(f"{name}: {_title(module)}", flush=True)
+    # Before the runs, so that a study that lacks one of these fails at once.
+    title, order, kind = _title(module), module.ORDER, Kind(module.KIND)
+    print(f"{name}: {title}", flush=True)
     findings: Findings = module.study(lab)
     for row in findings.rows:
         wanted = f"{row.reference} {row.tolerance}".strip()
         against = f", against {wanted}" if wanted else ""
         print(f"  {row.verdict.strip('*'):8} {row.quantity}: {row.value}{against}")
-    page.write_section(name, _title(module), module.ORDER, findings, lab)
+    page.publish(Record.of(name, title, order, kind, findings, lab), findings.figure)
     return all(row.passed is not False for row in findings.rows)
 
 
@@ -47,6 +50,7 @@ def _options() -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="scripts/validate", description=__doc__)
     parser.add_argument("studies", nargs="*", metavar="STUDY", help="default: all")
     parser.add_argument("--list", action="store_true", help="name the studies and run nothing")
+    parser.add_argument("--pages", action="store_true", help="write the pages and run nothing")
     parser.add_argument("--full", action="store_true", help="use the published sizes and settings")
     parser.add_argument("--fresh", action="store_true", help="redo runs that are already done")
     parser.add_argument("--jobs", type=int, default=cores or 1, metavar="N", help="runs at a time")
@@ -61,6 +65,9 @@ def _options() -> argparse.Namespace:
 
 def main() -> int:
     options = _options()
+    if options.pages:
+        page.write_pages()
+        return 0
     names = [name.replace("_", "-") for name in options.studies]
     names = names or sorted(_names(), key=lambda name: _load(name).ORDER)
     if options.list:

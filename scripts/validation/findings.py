@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from enum import Enum
 
 from matplotlib.figure import Figure
 
@@ -12,15 +13,39 @@ def _text(number: float) -> str:
     return f"{number:.4g}".replace("-", "−")
 
 
+class Kind(str, Enum):
+    """Where a reference comes from. Each kind has its own page."""
+
+    # A measurement, or a correlation fitted to measurements.
+    EXPERIMENT = "experiment"
+    # An exact solution, a conservation law, or the published simulation of an independent code.
+    # Also the speed that a drag law gives, where the program uses that same law.
+    EXACT = "exact"
+    # Rettinger and Rüde's results.
+    PAPER = "paper"
+    # Another run of this program, or a bound that we chose.
+    SELF = "self"
+
+
 @dataclass(frozen=True)
 class Row:
-    """One comparison. A value that is not a number misses."""
+    """One comparison. A value that is not a number misses. Without a kind, it has its study's."""
 
     quantity: str
     reference: str
     value: str
     tolerance: str
     passed: bool | None
+    kind: Kind | None = None
+    settings: str = ""
+
+    def against(self, kind: Kind) -> Row:
+        """This row, with a reference of another kind than its study's."""
+        return replace(self, kind=kind)
+
+    def using(self, settings: str) -> Row:
+        """Names what was not left at its default, which keeps the row out of the opening table."""
+        return replace(self, settings=settings)
 
     @staticmethod
     def absolute(quantity: str, value: float, reference: float, tolerance: float) -> Row:
@@ -68,7 +93,7 @@ class Row:
 
 @dataclass(frozen=True)
 class Findings:
-    """A study's section of the page. `method` stands above the table and `remarks` below it."""
+    """A study's section. `method` stands above the table and `remarks` below it."""
 
     method: str
     box: str

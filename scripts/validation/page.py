@@ -1,98 +1,220 @@
-"""Keeps docs/validation.md: a section a study, and a table of them at the top."""
+"""Writes the pages of validation from the stored findings, one page for each kind of reference.
+
+A study's method and plot are on the page of its own kind. Each row is on the page of the row's.
+"""
 
 import fcntl
 import re
-from inspect import cleandoc
+from collections.abc import Iterable, Sequence
+from textwrap import fill
+
+from matplotlib.figure import Figure
 
 from . import plots
-from .findings import Findings
-from .lab import OUTPUT, ROOT, Lab
-from .result import Result
+from .findings import Kind, Row
+from .lab import OUTPUT, ROOT
+from .record import Record, write_whole
 
-PAGE = ROOT / "docs" / "validation.md"
+DOCS = ROOT / "docs"
 
-HEAD = """\
-# Validation
+FILES = {
+    Kind.EXPERIMENT: "validation.md",
+    Kind.EXACT: "validation-exact.md",
+    Kind.PAPER: "validation-paper.md",
+    Kind.SELF: "validation-self.md",
+}
+AGAINST = {
+    Kind.EXPERIMENT: "experiments",
+    Kind.EXACT: "exact solutions and independent codes",
+    Kind.PAPER: "the paper",
+    Kind.SELF: "ourselves",
+}
+REFERENCES = {
+    Kind.EXACT: """\
+The references here are exact solutions, conservation laws, and the published simulations of
+independent codes. The speed that a drag law gives counts as exact where the program uses that same
+law. These checks show that the equations are solved correctly, not that they describe nature.""",
+    Kind.PAPER: """\
+The paper is Rettinger and Rüde, *A Coupled Lattice Boltzmann Method and Discrete Element Method for
+Discrete Particle Simulations of Particulate Flows* (arXiv 1711.00336). Its figures come from
+simulations. These checks repeat them with its model, `gns`, which is not the default.""",
+    Kind.SELF: """\
+The reference here is another run of this program, or a bound that we chose. These checks show what
+steps, cells and shortcuts change. They do not show that either run is right.""",
+}
 
-`scripts/validate` writes this page. It runs cases from `configs/`, compares them with exact
-solutions, experiments and published results, and exits with 1 if any value misses its tolerance.
-"The paper" is Rettinger and Rüde, *A Coupled Lattice Boltzmann Method and Discrete Element Method
-for Discrete Particle Simulations of Particulate Flows* (arXiv 1711.00336).
+BUILDS = """\
+The column "build" marks figures that were measured before the models last changed. Those of
+"release 0.1.0" have not been run with the present default models. Neither they nor those of "an
+earlier build" have been run with the present [shortcuts](shortcuts.md) and
+[closures](turbulence.md). Running a study replaces its figures and its mark."""
+
+READING = """\
+An experiment is a measurement, or a correlation fitted to measurements. At default settings, a case
+gives its geometry, cells, materials and start, and leaves the models and the steps to the program.
+The tolerances are ours. A row that is "reported" has none, and may be far from its reference."""
+
+RUNNING = """\
+## Running the studies
+
+`scripts/validate` runs cases from `configs/`, writes these four pages, and exits with 1 if any
+value misses its tolerance.
 
 | command | effect |
 | --- | --- |
 | `scripts/validate` | Runs every study, skipping runs whose case and settings are already done. |
-| `scripts/validate NAME…` | Runs the named studies. `--list` names them all. |
+| `scripts/validate NAME…` | Runs the named studies, and keeps the others' figures. |
+| `--list` | Names the studies. |
 | `--full` | Uses the published sizes and settings, which take many times longer. |
 | `--jobs N` | Keeps N runs going side by side, on one thread each. The default is one a core. |
 | `--fresh` | Redoes the runs, as is needed after a change to the solver. |
+| `--pages` | Runs nothing, and writes the pages from the figures in `docs/validation/findings/`. |
 
 `DPS_MPI` names a program to use instead of building one, and `PYTHON` an interpreter that has
 `scripts/requirements.txt` instead of `.venv`. Each run stays in `output/validation/`, with its
-command at the top of `log.txt`. The time beside a command below is the sum over its runs, and only
-a rough guide. `scripts/validation/__init__.py` shows how to add a study.
+command at the top of `log.txt`. The time beside a study's command is the sum over its runs, and
+only a rough guide. `scripts/validation/__init__.py` shows how to add a study."""
 
-A section that begins with "Measured with release 0.1.0" has not been run with the present default
-models. Running its study replaces it. Only the sections on turbulent channels, suspended sand, wide
-cells, the turbidity current, history, single grains, parcels, resting grains, solids that move, the
-stirred tank and the screw feeder have been run with the present [shortcuts](shortcuts.md) and
-[closures](turbulence.md).
-
-| study | passed | missed |
-| --- | --- | --- |
-"""
-
-SECTION = re.compile(
-    r"<!-- study (?P<name>\S+) order=(?P<order>\d+) passed=(?P<passed>\d+) missed=(?P<missed>\d+)"
-    r" -->\n## (?P<title>[^\n]*).*?<!-- end -->\n",
-    re.DOTALL,
-)
+COLUMNS = ("quantity", "reference", "ours", "tolerance", "result")
 
 
-def write_section(name: str, title: str, order: int, findings: Findings, lab: Lab) -> None:
-    """Replaces one study's section and plot, and leaves the others as they are."""
-    plots.save(findings.figure, PAGE.with_suffix("") / f"{name}.png")
-    section = _section(name, title, order, findings, lab)
+def publish(record: Record, figure: Figure) -> None:
+    """Replaces one study's findings and plot, and leaves the others as they are."""
+    plots.save(figure, DOCS / "validation" / f"{record.name}.png")
+    record.save()
+    write_pages()
+
+
+def write_pages() -> None:
     OUTPUT.mkdir(parents=True, exist_ok=True)
     with (OUTPUT / "page.lock").open("w") as lock:
         fcntl.flock(lock, fcntl.LOCK_EX)
-        old = PAGE.read_text(encoding="utf-8") if PAGE.exists() else ""
-        latest = {found["name"]: found for found in SECTION.finditer(old + section)}
-        sections = sorted(latest.values(), key=lambda found: (int(found["order"]), found["name"]))
-        index = "".join(
-            f"| [{found['title']}](#{_anchor(found['title'])}) "
-            f"| {found['passed']} | {found['missed']} |\n"
-            for found in sections
-        )
-        partial = PAGE.with_suffix(".partial")
-        text = "\n".join([HEAD + index, *(found[0] for found in sections)])
-        partial.write_text(text, encoding="utf-8")
-        partial.replace(PAGE)
+        records = Record.load_all()
+        for kind, file in FILES.items():
+            own = [record for record in records if record.kind is kind or record.rows_of(kind)]
+            parts = _experiments(records) if kind is Kind.EXPERIMENT else _checks(own, kind)
+            parts += [part for record in own for part in _section(record, kind)]
+            write_whole(DOCS / file, "\n\n".join(part for part in parts if part) + "\n")
 
 
-def _anchor(title: str) -> str:
-    return re.sub(r"[^\w\- ]", "", title.lower()).replace(" ", "-")
-
-
-def _section(name: str, title: str, order: int, findings: Findings, lab: Lab) -> str:
-    verdicts = [row.passed for row in findings.rows]
-    table = ["| quantity | reference | ours | tolerance | result |", "| --- " * 5 + "|"]
-    for row in findings.rows:
-        cells = (row.quantity, row.reference, row.value, row.tolerance, row.verdict)
-        table.append("| " + " | ".join(cell.replace("|", "\\|") for cell in cells) + " |")
-    cases = ", ".join(sorted({f"`configs/{run.case}`" for run in lab.used.values()}))
-    seconds = sum(Result(directory).summary["seconds"]["total"] for directory in lab.used)
-    cost = f"{seconds:.0f} s" if seconds < 120 else f"{seconds / 60:.0f} min"
-    runs = "1 run" if len(lab.used) == 1 else f"{len(lab.used)} runs"
-    paragraphs = [
-        f"<!-- study {name} order={order} passed={verdicts.count(True)} "
-        f"missed={verdicts.count(False)} -->\n## {title}",
-        cleandoc(findings.method),
-        f"- Command: `scripts/validate {name}{' --full' if lab.full else ''}` ({runs}, {cost})\n"
-        f"- Case: {cases}\n- Box: {findings.box.rstrip('.')}",
-        f"![{title}](validation/{name}.png)",
-        "\n".join(table),
-        cleandoc(findings.remarks),
-        "<!-- end -->\n",
+def _experiments(records: list[Record]) -> list[str]:
+    """The top of the first page. A reported row without a reference is only in its section."""
+    compared = [
+        (record, row)
+        for record in records
+        for row in record.rows_of(Kind.EXPERIMENT)
+        if row.reference or row.passed is not None
     ]
-    return "\n\n".join(paragraph for paragraph in paragraphs if paragraph)
+    default = [(record, row) for record, row in compared if not row.settings]
+    others = [(record, row) for record, row in compared if row.settings]
+    passed, missed = _tally(row for _, row in default)
+    other_passed, other_missed = _tally(row for _, row in others)
+    kinds = []
+    for kind in REFERENCES:
+        tally = _tally(row for record in records for row in record.rows_of(kind))
+        kinds.append([f"[{AGAINST[kind].capitalize()}]({FILES[kind]})", *map(str, tally)])
+    return [
+        "# Validation",
+        _wrap(
+            f"Against experiments, at default settings, {passed} comparisons pass and {missed} "
+            f"miss. [With other settings](#experiments-with-other-settings), {other_passed} pass "
+            f"and {other_missed} miss. [Checks that are not experiments](#other-checks) have pages "
+            'of their own. A row with an entry under "build" was measured before the models last '
+            "changed."
+        ),
+        _overview(default),
+        READING,
+        BUILDS,
+        "## Experiments with other settings",
+        _overview(others),
+        "## Other checks",
+        _table(["against", "passed", "missed"], kinds),
+        RUNNING,
+    ]
+
+
+def _checks(records: list[Record], kind: Kind) -> list[str]:
+    """The top of each other page."""
+    lines = [
+        [_link(record), *map(str, _tally(record.rows_of(kind))), record.build] for record in records
+    ]
+    return [
+        f"# Checks against {AGAINST[kind]}",
+        REFERENCES[kind],
+        _wrap(
+            f"[Validation]({FILES[Kind.EXPERIMENT]}) has the experiments, and describes "
+            "`scripts/validate`, which writes this page."
+        ),
+        _table(["study", "passed", "missed", "build"], lines),
+        BUILDS,
+    ]
+
+
+def _section(record: Record, kind: Kind) -> list[str]:
+    head = [f"## {record.title}", f"*Measured with {record.build}.*" if record.build else ""]
+    rows = record.rows_of(kind)
+    table = _table([*COLUMNS, "settings"], [[*_cells(row), row.settings] for row in rows])
+    if kind is not record.kind:
+        place = f"[{AGAINST[record.kind]}]({FILES[record.kind]}#{_anchor(record)})"
+        return [*head, _wrap(f"The method and the plot are with the rows against {place}."), table]
+    facts = [
+        f"- Command: `{record.command}` ({record.cost})",
+        f"- Case: {', '.join(f'`{case}`' for case in record.cases)}",
+        f"- Box: {record.box}",
+    ]
+    for other, file in FILES.items():
+        if other is not kind and record.rows_of(other):
+            _, missed = _tally(record.rows_of(other))
+            note = f", with {missed} missed" if missed else ""
+            facts.append(f"- More rows: [against {AGAINST[other]}]({file}#{_anchor(record)}){note}")
+    plot = f"![{record.title}](validation/{record.name}.png)"
+    return [*head, record.method, "\n".join(facts), plot, table, record.remarks]
+
+
+def _overview(rows: list[tuple[Record, Row]]) -> str:
+    """Rows of several studies, each of which is named beside its first."""
+    lines, previous = [], None
+    for record, row in rows:
+        study = "" if record is previous else _link(record)
+        lines.append([study, *_cells(row), row.settings, record.build])
+        previous = record
+    return _table(["study", *COLUMNS, "settings", "build"], lines)
+
+
+def _cells(row: Row) -> list[str]:
+    return [row.quantity, row.reference, row.value, row.tolerance, row.verdict]
+
+
+def _table(header: Sequence[str], lines: Sequence[Sequence[str]]) -> str:
+    """Without a column of settings or builds that is empty throughout."""
+    if not lines:
+        return ""
+    used = [
+        column
+        for column, name in enumerate(header)
+        if name in COLUMNS or any(line[column] for line in lines)
+    ]
+    return "\n".join(
+        "| " + " | ".join(line[column].replace("|", "\\|") for column in used) + " |"
+        for line in (header, ["---"] * len(header), *lines)
+    )
+
+
+def _tally(rows: Iterable[Row]) -> tuple[int, int]:
+    """How many pass, and how many miss."""
+    verdicts = [row.passed for row in rows]
+    return verdicts.count(True), verdicts.count(False)
+
+
+def _link(record: Record) -> str:
+    return f"[{record.title}](#{_anchor(record)})"
+
+
+def _anchor(record: Record) -> str:
+    return re.sub(r"[^\w\- ]", "", record.title.lower()).replace(" ", "-")
+
+
+def _wrap(text: str) -> str:
+    """Breaks no line inside a link."""
+    joined = re.sub(r"\[.*?\]", lambda label: label[0].replace(" ", "\0"), text)
+    return fill(joined, 100, break_long_words=False, break_on_hyphens=False).replace("\0", " ")

@@ -1,10 +1,11 @@
 """From silt to gravel, with the steps left to the program"""
 
-from validation import Findings, Lab, Result, Row, Run, new_figure
+from validation import Findings, Kind, Lab, Result, Row, Run, new_figure
 
 from ._grains import AIR, GRAVITY, WATER, Fluid, root, settling_slip
 
 ORDER = 45
+KIND = Kind.EXACT
 
 # The fluid, the diameter and the density.
 GRAINS = {
@@ -85,7 +86,8 @@ def study(lab: Lab) -> Findings:
         )
     )
     for ratio, speed in zip(RESOLUTIONS[1:], speeds[1:], strict=True):
-        rows.append(Row.relative(f"Lone sphere at d/Δx = {ratio:g}, m/s", speed, speeds[0], 0.05))
+        row = Row.relative(f"Lone sphere at d/Δx = {ratio:g}, m/s", speed, speeds[0], 0.05)
+        rows.append(row.against(Kind.SELF))
 
     figure, (left, right) = new_figure(2)
     left.loglog([1e-5, 1], [1e-5, 1], "k", label="equal")

@@ -4,11 +4,12 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from validation import Findings, Lab, Result, Row, Run, new_figure
+from validation import Findings, Kind, Lab, Result, Row, Run, new_figure
 
 from ._grains import GRAVITY
 
 ORDER = 33
+KIND = Kind.SELF
 
 SEEDS = (1, 2, 3)
 CHOSEN, SHORT, FAST = "chosen", "a fifth of the step", "five times the lattice steps"

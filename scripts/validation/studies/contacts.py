@@ -4,11 +4,12 @@ import math
 
 import numpy as np
 
-from validation import Findings, Lab, Row, Run, new_figure
+from validation import Findings, Kind, Lab, Row, Run, new_figure
 
 from ._grains import volume
 
 ORDER = 46
+KIND = Kind.SELF
 
 METHOD = """
 A column of spheres collapses into a ridge, which is compared two seconds later and again ten
@@ -66,9 +67,11 @@ def study(lab: Lab) -> Findings:
     begin = np.interp(0, overlap[:peak], track["time"][:peak])
     end = np.interp(0, -overlap[peak:], track["time"][peak:])
     rows += [
-        Row.relative("Hertz: deepest overlap, m", overlap.max(), deepest, 0.01),
-        Row.relative("Hertz: duration, s", end - begin, 2.9433 * deepest / speed, 0.01),
-        Row.relative("Hertz: rebound, m/s", track["vz"][-1], speed, 0.01),
+        Row.relative("Hertz: deepest overlap, m", overlap.max(), deepest, 0.01).against(Kind.EXACT),
+        Row.relative("Hertz: duration, s", end - begin, 2.9433 * deepest / speed, 0.01).against(
+            Kind.EXACT
+        ),
+        Row.relative("Hertz: rebound, m/s", track["vz"][-1], speed, 0.01).against(Kind.EXACT),
     ]
     hertz.plot(1e6 * (track["time"] - begin), 1e6 * overlap, label="dps-mpi")
     hertz.plot(

@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from validation import Findings, Lab, Row, Run, new_figure
+from validation import Findings, Kind, Lab, Row, Run, new_figure
 
 from . import _shapes
 
 ORDER = 70
+KIND = Kind.EXACT
 
 RADIUS, LENGTH, GRADIENT, VISCOSITY, CELL = 0.01, 0.004, 4.0, 0.01, 0.001
 AXIS = 0.011

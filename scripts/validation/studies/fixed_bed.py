@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from validation import Findings, Lab, Row, Run, new_figure
+from validation import Findings, Kind, Lab, Row, Run, new_figure
 
 from ._grains import WATER, ergun
 
 ORDER = 41
+KIND = Kind.EXPERIMENT
 
 REYNOLDS = (0.1, 1, 10, 100, 300)
 DIAMETER, CELL = 0.001, 0.002
@@ -39,7 +40,7 @@ def study(lab: Lab) -> Findings:
         rows.append(
             Row.relative(f"Re = {number}: pressure gradient, Pa/m", gradients[-1], reference, 0.12)
         )
-    rows.append(Row.reported("Solid fraction", fraction, 0.6))
+    rows.append(Row.reported("Solid fraction", fraction, 0.6).against(Kind.SELF))
 
     figure, (axes,) = new_figure()
     curve = np.geomspace(0.05, 500, 50)

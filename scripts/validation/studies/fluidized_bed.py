@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from validation import Findings, Lab, Result, Row, Run, new_figure
+from validation import Findings, Kind, Lab, Result, Row, Run, new_figure
 
 from ._grains import (
     AIR,
@@ -19,6 +19,7 @@ from ._grains import (
 )
 
 ORDER = 42
+KIND = Kind.EXPERIMENT
 
 CASE = "fluidized-bed-liquid.toml"
 GLASS, DIAMETER = 2500.0, 0.001
@@ -36,9 +37,10 @@ METHOD = """
 A settled bed of 1 mm glass lies on the inflow face, with `gidaspow` drag. Each speed is a run of
 its own. The pressure drop is taken from the face, extrapolated from the first two cells, to the
 clear fluid above. As in an experiment, the onset is where the fixed bed's curve, a·U + b·U², meets
-the buoyant weight. The reference is Ergun's at the solid fraction inside the bed just below the
-onset, where the flow has relieved its soft contacts. The bed must be many cells deep, because the
-cell at either end of it resists less than the others.
+the buoyant weight. The reference is Ergun's at the solid fraction inside the bed at rest. The flow
+relieves the soft contacts and so loosens the bed a little; Ergun's at the solid fraction just below
+the onset is reported too. The bed must be many cells deep, because the cell at either end of it
+resists less than the others.
 
 For the expansion, a settled bed of the paper's beads is fluidized by water, with the default model,
 at the speed for which Richardson and Zaki give each solid fraction. Ours is the beads' volume over
@@ -102,14 +104,15 @@ def onset_rows(lab: Lab, name: str, fluid: Fluid) -> tuple[list[Row], list[float
     drops = {speed: carried(results[name, speed], fluid) for speed in SPEEDS}
     line = np.polyfit(FIXED, [drops[speed] / speed for speed in FIXED], 1)
     ours = onset * root(lambda speed: speed * float(np.polyval(line, speed)) - 1, 0, 2)
-    fraction, reference = erguns_onset(results[name, FIXED[-1]], fluid)
+    loosened, later = erguns_onset(results[name, FIXED[-1]], fluid)
     rows = [
-        Row.relative(f"In {name}: onset at φ = {fraction}, m/s", ours, reference, 0.1),
-        Row.reported(f"The same, against φ = {at_rest} at rest", ours, onset),
+        Row.relative(f"In {name}: onset at φ = {at_rest} at rest, m/s", ours, onset, 0.1),
+        Row.reported(f"The same, against φ = {loosened} just below the onset", ours, later),
     ]
+    rows = [row.using("`gidaspow` drag") for row in rows]
     for speed in FLOATING:
         quantity = f"In {name}: pressure drop over weight, at {speed} times the onset"
-        rows.append(Row.relative(quantity, drops[speed], 1, 0.03))
+        rows.append(Row.relative(quantity, drops[speed], 1, 0.03).against(Kind.EXACT))
     return rows, list(drops.values())
 
 

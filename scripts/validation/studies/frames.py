@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from validation import Findings, Lab, Result, Row, Run, new_figure
+from validation import Findings, Kind, Lab, Result, Row, Run, new_figure
 
 ORDER = 32
+KIND = Kind.EXACT
 
 DIAMETER = 0.001
 STREAMS = {"an axis": [1.0, 0.0, 0.0], "a diagonal": [3**-0.5] * 3}
@@ -89,7 +90,7 @@ def study(lab: Lab) -> Findings:
         for resolution in RESOLUTIONS:
             still, carried = (slip(results[fraction, resolution, speed]) for speed in (0, 1))
             name = f"φ = {fraction}, d/Δx = {resolution:g}: slip in the stream, m/s"
-            rows.append(Row.relative(name, carried, still, 0.05))
+            rows.append(Row.relative(name, carried, still, 0.05).against(Kind.SELF))
             ratios.append(carried / still)
         axes.plot(RESOLUTIONS, ratios, "o-", label=f"φ = {fraction}")
     axes.set(xlabel="d/Δx", ylabel="slip in the stream, over that at rest", ylim=(0.9, 1.1))

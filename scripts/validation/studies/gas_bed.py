@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from validation import Findings, Lab, Row, Run, new_figure
+from validation import Findings, Kind, Lab, Row, Run, new_figure
 
 ORDER = 48
+KIND = Kind.EXPERIMENT
 
 LOWEST, HIGHEST = 0.094, 0.149
 AVERAGE_FROM = 0.3

@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from validation import Findings, Lab, Result, Row, Run, RunFailed, new_figure
+from validation import Findings, Kind, Lab, Result, Row, Run, RunFailed, new_figure
 
 from . import _suspension as box
 
 ORDER = 10
+KIND = Kind.PAPER
 
 FRACTIONS = (0.0, 0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6)
 RESOLUTIONS = {"¼": 0.25, "½": 0.5, "1": 1.0}
@@ -26,8 +27,8 @@ the paper draws it, although it gives the speed against a vessel, which is (1 �
 DEPARTURES = f"""
 The small box departs from the paper's settings in three ways: `time.multirate` is on, a subcycle
 has {QUICK["time.substeps"]} substeps instead of 50, and above φ = {DILUTE} a run lasts
-{QUICK_STOKES_TIMES} Stokes times instead of 30. The last two rows take these departures back, at
-φ = 0.3 and d/Δx = ½.
+{QUICK_STOKES_TIMES} Stokes times instead of 30. Two rows against ourselves take these departures
+back, at φ = 0.3 and d/Δx = ½.
 """
 
 
@@ -57,21 +58,25 @@ def study(lab: Lab) -> Findings:
             fractions.append(fraction)
         except RunFailed as failure:
             print(f"  {failure}")
-            failed.append(Row.holds(f"φ = {fraction}, the runs reach their end", False))
+            failed.append(
+                Row.holds(f"φ = {fraction}, the runs reach their end", False).against(Kind.SELF)
+            )
     slips = {key: box.slip(result) for key, result in results.items()}
 
     rows = []
     for (fraction, name), slip in slips.items():
         quantity = (f"φ = {fraction}" if fraction else "One sphere") + f", d/Δx = {name}"
         reference = box.tenneti_slip(fraction) if fraction else 1.0
-        if name != "1":
-            rows.append(Row.relative(quantity, slip, reference, 0.08))
-            continue
-        rows.append(Row.reported(quantity, slip, reference))
-        if fraction:
+        if name == "1":
+            row = Row.reported(quantity, slip, reference)
+        else:
+            row = Row.relative(quantity, slip, reference, 0.08)
+        rows.append(row if fraction else row.against(Kind.EXPERIMENT).using("the paper's model"))
+        if fraction and name == "1":
             three = [slips[fraction, other] for other in RESOLUTIONS]
             spread = max(three) / min(three)
-            rows.append(Row.between(f"φ = {fraction}, greatest over least", spread, high=1.1))
+            row = Row.between(f"φ = {fraction}, greatest over least", spread, high=1.1)
+            rows.append(row.against(Kind.SELF))
     rows += failed
     corrections = {
         f"φ = 0.05, d/Δx = 1, in `vans` {word} `self_correction`": box.suspension(
@@ -93,7 +98,9 @@ def study(lab: Lab) -> Findings:
             "Against the paper's length of run": box.suspension(lab.full, changes=QUICK),
         }
         for quantity, result in lab.run(checks).items():
-            rows.append(Row.relative(quantity, slips[0.3, "½"], box.slip(result), 0.02))
+            rows.append(
+                Row.relative(quantity, slips[0.3, "½"], box.slip(result), 0.02).against(Kind.SELF)
+            )
 
     figure, (curve, history) = new_figure(2)
     solid = np.linspace(0, 0.6, 121)

@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from validation import Findings, Lab, Result, Row, Run, new_figure
+from validation import Findings, Kind, Lab, Result, Row, Run, new_figure
 
 ORDER = 74
+KIND = Kind.EXPERIMENT
 
 DIAMETER, GRAVITY, PACKING = 0.004, 9.81, 0.58
 OPENINGS = (6, 8, 10)
@@ -45,11 +46,14 @@ def study(lab: Lab) -> Findings:
     for (opening, result), coefficient in zip(results.items(), rates / beverloo, strict=True):
         middle = (START + END) / 2
         ratio = _rate(result, middle, END) / _rate(result, START, middle)
-        rows.append(Row.relative(f"D = {opening} d, late rate over early", ratio, 1, 0.1))
+        rows.append(
+            Row.relative(f"D = {opening} d, late rate over early", ratio, 1, 0.1).against(Kind.SELF)
+        )
         rows.append(Row.reported(f"D = {opening} d, C", coefficient, COEFFICIENT))
         history.plot(result.series["time"], result.series["removed"], label=f"D = {opening} d")
     totals = [each.series["particles"] + each.series["removed"] for each in results.values()]
-    rows.append(Row.holds("Present + removed never changes", not any(map(np.ptp, totals))))
+    row = Row.holds("Present + removed never changes", not any(map(np.ptp, totals)))
+    rows.append(row.against(Kind.EXACT))
     history.set(xlabel="time, s", ylabel="particles removed")
     law.plot(widths, rates, "o", label="ours")
     law.plot(widths, COEFFICIENT * beverloo, "k", label="Beverloo")

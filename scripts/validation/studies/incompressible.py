@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from validation import Findings, Lab, Result, Row, Run, new_figure
+from validation import Findings, Kind, Lab, Result, Row, Run, new_figure
 
 from ._grains import GRAVITY, WATER, ergun
 
 ORDER = 34
+KIND = Kind.EXPERIMENT
 
 METHOD = """
 Water is as good as incompressible, and the lattice is not. These cases leave all steps to the
@@ -61,7 +62,9 @@ def study(lab: Lab) -> Findings:
         series = results[name].series
         drop = float(series["z_min_pressure"][-1] - series["z_max_pressure"][-1])
         rows += [
-            Row.between(f"{name} inflow: outflow off by", lost(results[name]), high=0.02),
+            Row.between(f"{name} inflow: outflow off by", lost(results[name]), high=0.02).against(
+                Kind.EXACT
+            ),
             Row.relative(
                 f"{name} inflow: last pressure drop, Pa",
                 drop,
@@ -82,7 +85,7 @@ def study(lab: Lab) -> Findings:
         swing = np.abs(speeds[time >= max(3 * response, 0.01 * time[-1])] / steady - 1).max()
         rows += [
             Row.relative(f"{name}: settling speed, m/s", steady, reference, 0.12),
-            Row.between(f"{name}: swing", float(swing), high=0.1),
+            Row.between(f"{name}: swing", float(swing), high=0.1).against(Kind.SELF),
         ]
         fall.plot(time / time[-1], speeds / reference, label=name)
     fall.set(xlabel="share of the run", ylabel="speed over Richardson and Zaki's")

@@ -1,10 +1,11 @@
 """An STL file of a million triangles"""
 
-from validation import Findings, Lab, Row, Run, new_figure
+from validation import Findings, Kind, Lab, Row, Run, new_figure
 
 from . import _shapes
 
 ORDER = 80
+KIND = Kind.SELF
 
 SIZES = ("a thousand", "a million")
 WATER = {"fluid": {"density": 1000.0, "viscosity": 1e-3}}

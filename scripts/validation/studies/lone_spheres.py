@@ -2,19 +2,20 @@
 
 import numpy as np
 
-from validation import Findings, Lab, Row, Run, new_figure
+from validation import Findings, Kind, Lab, Row, Run, new_figure
 
 from ._grains import GRAVITY, WATER, root, settling_slip
 
 ORDER = 31
+KIND = Kind.EXACT
 
 REYNOLDS = (0.01, 0.1, 1, 10, 100, 1000, 5000)
 QUARTZ = 2650.0
 
 METHOD = """
 A sphere of quartz falls through water in a periodic box, with the default models and cells of eight
-diameters. The reference is the speed at which Clift and Gauvin's drag carries it. In creeping flow
-the box's images slow it by about 1%.
+diameters. The reference is the speed at which Clift and Gauvin's drag carries it, which is the
+law that the program uses. In creeping flow the box's images slow it by about 1%.
 """
 
 

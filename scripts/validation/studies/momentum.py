@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from validation import Findings, Lab, Row, Run, new_figure
+from validation import Findings, Kind, Lab, Row, Run, new_figure
 
 from ._grains import volume
 
 ORDER = 44
+KIND = Kind.EXACT
 
 METHOD = """
 Beads of mixed sizes are thrown through still water with the default model, and settle against a

@@ -2,11 +2,13 @@
 
 import numpy as np
 
-from validation import Array, Findings, Lab, Result, Row, Run, new_figure
+from validation import Array, Findings, Kind, Lab, Result, Row, Run, new_figure
 
 from . import _shapes
 
 ORDER = 75
+KIND = Kind.SELF
+
 TANK, DRUM = "validation/towing-tank.toml", "validation/drum.toml"
 DIAMETER, SPEED, WIDTH = 0.01, 0.1, 0.04
 TOWS = ((16, 20), (8, 20), (8, 2), (16, 40))
@@ -92,7 +94,7 @@ def study(lab: Lab) -> Findings:
             pushed / (SPEED * (time[-1] - 0.1) * WIDTH * 0.0025),
             1,
             0.01,
-        )
+        ).against(Kind.EXACT)
     )
     means = {}
     for name, result in others.items():

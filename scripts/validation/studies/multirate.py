@@ -5,12 +5,13 @@ from collections.abc import Callable
 import h5py
 import numpy as np
 
-from validation import Array, Findings, Lab, Result, Row, Run, new_figure
+from validation import Array, Findings, Kind, Lab, Result, Row, Run, new_figure
 
 from . import _rebound as wall
 from . import _suspension as box
 
 ORDER = 60
+KIND = Kind.SELF
 
 FULL_RATE, MULTIRATE, NO_FILM = "full rate", "multirate", "no lubrication"
 CHOSEN = {"time.multirate": True, "time.subcycles": "auto", "time.substeps": "auto"}

@@ -1,8 +1,9 @@
 """Parcels against their grains"""
 
-from validation import Findings, Lab, Result, Row, Run, new_figure
+from validation import Findings, Kind, Lab, Result, Row, Run, new_figure
 
 ORDER = 62
+KIND = Kind.SELF
 
 # The least saving in the particles' time for each width of a parcel.
 SAVINGS = {2: 6, 4: 40}

@@ -4,9 +4,10 @@ import h5py
 import numpy as np
 from matplotlib.patches import Circle
 
-from validation import Array, Findings, Lab, Row, Run, new_figure
+from validation import Array, Findings, Kind, Lab, Row, Run, new_figure
 
 ORDER = 78
+KIND = Kind.SELF
 
 # In millimetres.
 DIAMETER, PIER, RADIUS, RECESS, WIDTH = 2.0, (72.0, 36.0), 12.0, (30.0, 114.0), 72.0

@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from validation import Findings, Lab, Row, Run, new_figure
+from validation import Findings, Kind, Lab, Row, Run, new_figure
 
 from . import _rebound as wall
 
 ORDER = 21
+KIND = Kind.PAPER
 
 # Diameters below the lid, and shifts from there in the travel of one substep.
 START = 3.0

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from validation import Findings, Lab, Result, Row, Run, new_figure
+from validation import Findings, Kind, Lab, Result, Row, Run, new_figure
 
 from ._flume import (
     CRITICAL,
@@ -19,6 +19,7 @@ from ._flume import (
 from ._grains import WATER
 
 ORDER = 43
+KIND = Kind.EXPERIMENT
 
 DEPTH, RESTING = 0.03, 0.02
 # For each Shields number: the roughness of the profile that its flow starts from, in diameters,
@@ -93,7 +94,9 @@ def flow_rows(shields: float, result: Result) -> list[Row]:
     return [
         Row.between(f"{name}: w′/u*", float(rising.std()) / friction, low=0.385, reference=0.77),
         Row.relative(f"{name}: mean speed, m/s", speed, law, 0.2),
-        Row.relative(f"{name}: stress on the bed, Pa", mean(result, "bed_stress"), stress, 0.05),
+        Row.relative(
+            f"{name}: stress on the bed, Pa", mean(result, "bed_stress"), stress, 0.05
+        ).against(Kind.EXACT),
     ]
 
 

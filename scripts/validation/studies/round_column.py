@@ -3,9 +3,10 @@
 import h5py
 import numpy as np
 
-from validation import Array, Findings, Lab, Result, Row, Run, new_figure
+from validation import Array, Findings, Kind, Lab, Result, Row, Run, new_figure
 
 ORDER = 76
+KIND = Kind.SELF
 
 RADIUS, CELL, AXIS = 0.01, 0.002, 0.012
 BUOYANT_WEIGHT = 1500 * 9.81 * np.pi / 6 * 0.001**3
@@ -67,14 +68,18 @@ def study(lab: Lab) -> Findings:
     ring = flux[wet & (distance > RADIUS - CELL)].mean() / flux[wet].mean()
     lost = result.final("fluid/solid_fraction").sum() * CELL**3 / (count * np.pi / 6 * 1e-9) - 1
     rows = [
-        Row.relative("Pressure drop, Pa", drop, above * weight, 0.03),
-        Row.reported("The same, extrapolated to the inlet", extrapolated, weight),
+        Row.relative("Pressure drop, Pa", drop, above * weight, 0.03).against(Kind.EXACT),
+        Row.reported("The same, extrapolated to the inlet", extrapolated, weight).against(
+            Kind.EXACT
+        ),
         Row.reported("The fluid's shear on the wall, over the bed's weight", shear),
         Row.reported("Flux of all wall cells, over the mean", ring, 1),
         Row.between("Greatest flux of a wall cell, over the mean", fluxes[wall].max(), high=1.3),
         Row.relative("Least solid fraction of one, over the mean", fractions[wall].min(), 1, 0.15),
         Row.relative("Greatest, over the mean", fractions[wall].max(), 1, 0.15),
-        Row.absolute("Deposited volume over the beads', less one", lost, 0, 1e-9),
+        Row.absolute("Deposited volume over the beads', less one", lost, 0, 1e-9).against(
+            Kind.EXACT
+        ),
     ]
 
     figure, (along, across) = new_figure(2)

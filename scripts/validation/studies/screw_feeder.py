@@ -2,9 +2,11 @@
 
 import numpy as np
 
-from validation import Findings, Lab, Row, Run, new_figure
+from validation import Findings, Kind, Lab, Row, Run, new_figure
 
 ORDER = 77
+KIND = Kind.SELF
+
 SPEEDS, FILLING, TURNS = (2, 3, 4), 3.5, 7
 # What one turn sweeps between the shaft and the tube, m³.
 SWEPT = np.pi * (0.02**2 - 0.005**2) * 0.03

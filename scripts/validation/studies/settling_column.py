@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from validation import Findings, Lab, Row, Run, new_figure
+from validation import Findings, Kind, Lab, Row, Run, new_figure
 
 from ._grains import BEAD, richardson_zaki, volume
 
 ORDER = 40
+KIND = Kind.EXPERIMENT
 
 FRACTIONS = (0.05, 0.1, 0.2, 0.3, 0.4)
 HEIGHT, FALL = 80 * BEAD, 14 * BEAD
@@ -51,9 +52,8 @@ def study(lab: Lab) -> Findings:
         solid = profile["solid_fraction"][middle]
         upward = np.mean((1 - solid) * profile["fluid_velocity_z"][middle])
         downward = -np.mean(solid * profile["particle_velocity_z"][middle])
-        fluxes.append(
-            Row.relative(f"{name}: fluid flux over solid flux", float(upward / downward), 1, 0.05)
-        )
+        row = Row.relative(f"{name}: fluid flux over solid flux", float(upward / downward), 1, 0.05)
+        fluxes.append(row.against(Kind.EXACT))
 
     figure, (axes,) = new_figure()
     curve = np.linspace(0, 0.45, 50)

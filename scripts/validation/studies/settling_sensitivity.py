@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from validation import Findings, Lab, Row, Run, new_figure
+from validation import Findings, Kind, Lab, Row, Run, new_figure
 
 from . import _suspension as box
 
 ORDER = 11
+KIND = Kind.PAPER
 
 SEEDS = (1, 2, 3)
 SHORT_STOKES_TIMES, LONGER_STOKES_TIMES = 3, 10
@@ -30,7 +31,7 @@ changes the run if the particles end elsewhere than in A0 on every packing.
 
 DEPARTURES = f"""
 In the small box a run lasts {SHORT_STOKES_TIMES} Stokes times instead of 30. The slip has
-reached its level by then, but the effect of lift grows as the beads rearrange. The last rows show
+reached its level by then, but the effect of lift grows as the beads rearrange. Two rows show
 both, from runs of {LONGER_STOKES_TIMES} Stokes times on one packing.
 """
 
@@ -58,13 +59,15 @@ def study(lab: Lab) -> Findings:
         shown = f"{change.mean():+.5f} ± {change.std(ddof=1):.5f}".replace("-", "−")
         differences.append(Row.reported(f"{name} − A0", shown, published - CASES["A0"][2]))
         moved = not any(np.allclose(ends[name, seed], ends["A0", seed]) for seed in SEEDS)
-        switches.append(Row.holds(f"{name} changes the run", moved))
+        switches.append(Row.holds(f"{name} changes the run", moved).against(Kind.SELF))
     rows += differences + switches
     if not lab.full:
         runs = {name: _case(lab.full, name, SEEDS[0], LONGER_STOKES_TIMES) for name in ("A0", "A1")}
         baseline, liftless = (box.slip(result) for result in lab.run(runs).values())
         rows += [
-            Row.relative("A0, against the longer run", slips["A0"][0], baseline, 0.02),
+            Row.relative("A0, against the longer run", slips["A0"][0], baseline, 0.02).against(
+                Kind.SELF
+            ),
             Row.reported("A1 − A0 in the longer runs", liftless - baseline, 0.009),
         ]
 

@@ -4,11 +4,12 @@ from collections.abc import Callable
 
 import numpy as np
 
-from validation import Findings, Lab, Result, Row, Run, new_figure
+from validation import Findings, Kind, Lab, Result, Row, Run, new_figure
 
 from ._flume import FLUX_UNIT, held_flume, transport
 
 ORDER = 61
+KIND = Kind.SELF
 
 # Richardson and Zaki, for the viscous column.
 FRONT_SPEED = 200 * 9.81 * 4e-4**2 / (18 * 0.039) * 0.6**4.65
@@ -96,7 +97,7 @@ def study(lab: Lab) -> Findings:
         Row.relative("The time of erosion, s", *both("wave", erosion_time), 0.05),
         Row.relative(
             "The column's front, m/s", float(-np.polyfit(times, front, 1)[0]), FRONT_SPEED, 0.15
-        ),
+        ).against(Kind.EXPERIMENT),
     ]
     figure, (gas, bed, fall) = new_figure(3)
     for on, label in ((False, "without"), (True, "multirate")):

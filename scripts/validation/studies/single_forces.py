@@ -5,9 +5,10 @@ import math
 import numpy as np
 from matplotlib.axes import Axes
 
-from validation import Array, Findings, Lab, Row, Run, new_figure
+from validation import Array, Findings, Kind, Lab, Row, Run, new_figure
 
 ORDER = 30
+KIND = Kind.EXACT
 
 # As in the case file.
 DIAMETER, DENSITY, FLUID_DENSITY, VISCOSITY, GRAVITY = 1e-4, 2500.0, 1000.0, 1e-3, 0.1

@@ -4,11 +4,12 @@ import math
 
 import numpy as np
 
-from validation import Array, Findings, Lab, Row, Run, new_figure
+from validation import Array, Findings, Kind, Lab, Row, Run, new_figure
 
 from ._grains import GRAVITY, Fluid, drag, root, volume
 
 ORDER = 47
+KIND = Kind.EXPERIMENT
 
 OIL, STEEL, BALL, IMPACT = Fluid(935.0, 935.0 * 1.07e-5), 935.0 * 8.342, 0.003, 0.585
 DROP = 10 * BALL
@@ -16,7 +17,7 @@ DROP = 10 * BALL
 SPINS = {11.0: 266, 21.3: 578, 31.2: 613, 39.1: 595, 50.3: 453, 60.3: 382}
 
 METHOD = """
-All with the default models.
+All with the default models of the fluid. The ball has 10 subcycles, and the sphere Hertz's contact.
 
 - Mordant and Pinton (2000): a 0.5 mm bead of density ratio 2.56 falls from rest in water, in cells
   of two diameters.
@@ -129,11 +130,15 @@ def study(lab: Lab) -> Findings:
     impact, leaving, restitution, top = first_bounce(ball)
     _, _, coarse_restitution, coarse_top = first_bounce(thrown_ball(lab, 2))
     rows += [
-        Row.relative("Ball: impact speed, m/s", impact, IMPACT, 0.02),
-        Row.absolute("Ball: wet restitution", restitution, 0.8, 0.05),
-        Row.relative("Ball: first rebound, mm", top, 7.47, 0.12),
-        Row.reported("The restitution in cells of two diameters", coarse_restitution, 0.8),
-        Row.relative("The rebound in cells of two diameters, mm", coarse_top, 7.47, 0.12),
+        Row.relative("Ball: impact speed, m/s", impact, IMPACT, 0.02).against(Kind.SELF),
+        Row.absolute("Ball: wet restitution", restitution, 0.8, 0.05).using("10 subcycles"),
+        Row.relative("Ball: first rebound, mm", top, 7.47, 0.12).using("10 subcycles"),
+        Row.reported("The restitution in cells of two diameters", coarse_restitution, 0.8).using(
+            "10 subcycles"
+        ),
+        Row.relative("The rebound in cells of two diameters, mm", coarse_top, 7.47, 0.12).using(
+            "10 subcycles"
+        ),
     ]
     bounce.plot(ball["time"] - leaving, 1e3 * (ball["z"] - BALL / 2), label="dps-mpi")
     for number, height in enumerate((7.47, 2.23, 0.52, 0.10)):
@@ -144,7 +149,8 @@ def study(lab: Lab) -> Findings:
 
     ours = [results[angle].track()["wy"][-1] for angle in SPINS]
     for (angle, measured), value in zip(SPINS.items(), ours, strict=True):
-        rows.append(Row.relative(f"Spin after {angle}°, rad/s", value, measured, 0.1))
+        row = Row.relative(f"Spin after {angle}°, rad/s", value, measured, 0.1)
+        rows.append(row.using("`hertz` contacts"))
     spin.plot(list(SPINS), list(SPINS.values()), "ks", label="Kharaz and others")
     spin.plot(list(SPINS), ours, "o", label="dps-mpi")
     spin.set(xlabel="angle, degrees", ylabel="spin, rad/s")

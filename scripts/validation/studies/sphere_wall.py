@@ -4,12 +4,13 @@ import math
 
 from matplotlib.figure import Figure
 
-from validation import Findings, Lab, Row, Run, new_figure
+from validation import Findings, Kind, Lab, Row, Run, new_figure
 
 from . import _rebound as wall
 from ._rebound import DENSITY_RATIO, DIAMETER, FLUID_DENSITY, GRAVITY, Rebound
 
 ORDER = 20
+KIND = Kind.PAPER
 
 STOKES_NUMBERS = (10, 15, 25, 40, 70, 128, 300, 650, 1200, 2000)
 RESOLUTIONS = {"¼": 0.25, "½": 0.5, "1": 1.0}
@@ -101,7 +102,9 @@ def study(lab: Lab) -> Findings:
         rows += [
             Row.between(f"d/Δx = {name}: highest rebound at St < 17, in d", height, high=0.01),
             Row.between(f"d/Δx = {name}: least wet/dry restitution at St > 600", elastic, low=0.9),
-            Row.between(f"d/Δx = {name}: deepest overlap, in d", overlap, high=0.05),
+            Row.between(f"d/Δx = {name}: deepest overlap, in d", overlap, high=0.05).against(
+                Kind.SELF
+            ),
         ]
     method = METHOD if lab.full else METHOD + DEPARTURES
     return Findings(method, wall.box_text(lab.full), rows, _draw(rebounds))

@@ -2,9 +2,11 @@
 
 import numpy as np
 
-from validation import Findings, Lab, Row, Run, new_figure
+from validation import Findings, Kind, Lab, Row, Run, new_figure
 
 ORDER = 76
+KIND = Kind.EXPERIMENT
+
 DIAMETER, TURNS, DENSITY = 0.05, 8.0, 1000.0
 CELLS = (20, 14, 10)
 
@@ -41,7 +43,8 @@ def study(lab: Lab) -> Findings:
         rows.append(
             Row.between(f"Power number, {cells} cells across the turbine", given / unit, 4, 6, 5)
         )
-        rows.append(Row.reported(f"Torque taken over given, {cells} cells", taken / given, 1))
+        row = Row.reported(f"Torque taken over given, {cells} cells", taken / given, 1)
+        rows.append(row.against(Kind.EXACT))
         torque = result.series["turbine_fluid_torque_z"]
         history.plot(TURNS * result.series["time"], -torque / unit, label=f"{cells} cells", lw=0.6)
     history.set(xlabel="turns", ylabel="power number", ylim=(0, 10))

@@ -4,11 +4,12 @@ import math
 
 import numpy as np
 
-from validation import Findings, Lab, Row, Run, new_figure
+from validation import Findings, Kind, Lab, Row, Run, new_figure
 
 from ._grains import WATER
 
 ORDER = 45
+KIND = Kind.EXPERIMENT
 
 DEPTH, START = 0.0645, 5.0
 # Lyn (1988), run 1565: the volume fraction at each height over the depth.
@@ -40,7 +41,9 @@ def study(lab: Lab) -> Findings:
     friction = math.sqrt(result.mean("driving_force_x", 0.5) * DEPTH / WATER.density)
     rows = [
         Row.between("The sand's exponent", float(exponent), 0.9, 1.6, 1.34),
-        Row.between("The tracers' greatest departure", float(np.abs(tracers - 1).max()), high=0.1),
+        Row.between(
+            "The tracers' greatest departure", float(np.abs(tracers - 1).max()), high=0.1
+        ).against(Kind.EXACT),
         Row.reported("u*, m/s", friction, 0.0358),
     ]
     figure, (left, right) = new_figure(2)

@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from validation import Array, Findings, Lab, Result, Row, Run, new_figure
+from validation import Array, Findings, Kind, Lab, Result, Row, Run, new_figure
 
 from . import _shapes
 
 ORDER = 72
+KIND = Kind.SELF
 
 CORNERS = 0.013 + 0.012 * np.array([[1, 1, 1], [1, -1, -1], [-1, 1, -1], [-1, -1, 1]])
 FACES = np.array([np.delete(CORNERS, corner, axis=0) for corner in range(4)])
@@ -51,9 +52,13 @@ def study(lab: Lab) -> Findings:
     energy = vessel.series["kinetic_energy"]
     rows = [
         Row.absolute("Greatest relative difference in speed", difference, 0, 1e-6),
-        Row.absolute("Spheres inside the vessel at the end", (clearance > 0).sum(), 300, 0),
+        Row.absolute("Spheres inside the vessel at the end", (clearance > 0).sum(), 300, 0).against(
+            Kind.EXACT
+        ),
         Row.between("Deepest overlap, in diameters", vessel.series["max_overlap"].max(), high=0.5),
-        Row.reported("Kinetic energy at the end over the start", energy[-1] / energy[0], 1),
+        Row.reported("Kinetic energy at the end over the start", energy[-1] / energy[0], 1).against(
+            Kind.EXACT
+        ),
     ]
 
     figure, (rolling, inside) = new_figure(2)

@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from validation import Findings, Lab, Row, Run, new_figure
+from validation import Findings, Kind, Lab, Row, Run, new_figure
 
 ORDER = 46
+KIND = Kind.EXPERIMENT
 
 LOCK = 0.099
 # Gadal and others, run 141: the front's distance from the gate, by the time.
@@ -31,10 +32,12 @@ def study(lab: Lab) -> Findings:
     front = np.array([np.quantile(position[:, 0], 0.998) - LOCK for _, position in frames])
     times += 4 - np.interp(FRONT[4], np.maximum.accumulate(front), times)
     rows = [
-        Row.relative(f"The front at {time} s, m", float(np.interp(time, times, front)), way, 0.15)
+        Row.relative(
+            f"The front at {time} s, m", float(np.interp(time, times, front)), way, 0.15
+        ).using("parcels of 16")
         for time, way in list(FRONT.items())[1:]
     ]
-    rows.append(Row.reported("The shift of our clock, s", float(times[0])))
+    rows.append(Row.reported("The shift of our clock, s", float(times[0])).using("parcels of 16"))
     figure, (axes,) = new_figure()
     axes.plot(list(FRONT), list(FRONT.values()), "ks", label="Gadal and others")
     axes.plot(times, front, label="dps-mpi")

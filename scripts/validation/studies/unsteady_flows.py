@@ -4,9 +4,10 @@ import math
 
 import numpy as np
 
-from validation import Findings, Lab, Result, Row, Run, new_figure
+from validation import Findings, Kind, Lab, Result, Row, Run, new_figure
 
 ORDER = 27
+KIND = Kind.EXACT
 
 RADIUS, VISCOSITY, PULL = 5e-5, 1e-6, 0.1
 # A sphere of density ratio 2.5 that is released in Stokes flow: its speed over the terminal one,
@@ -89,7 +90,8 @@ def study(lab: Lab) -> Findings:
     axes.set(xlabel="νt/a²", ylabel="speed over the terminal one")
     for size, measured in SAND.items():
         fall = -results[size].mean("particle_velocity_z", 0.1)
-        rows.append(Row.relative(f"Sand of {1e3 * size:g} mm, m/s", fall, measured, 0.15))
+        row = Row.relative(f"Sand of {1e3 * size:g} mm, m/s", fall, measured, 0.15)
+        rows.append(row.against(Kind.EXPERIMENT))
     nusselt = 9.81 * 0.01 * DEPTH**2 / (3 * FILM_VISCOSITY)
     rows.append(
         Row.relative("Film, m/s", results["film"].mean("fluid_velocity_x", 0.01), nusselt, 0.01)

@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from validation import Findings, Lab, Result, Row, Run, new_figure
+from validation import Findings, Kind, Lab, Result, Row, Run, new_figure
 
 ORDER = 35
+KIND = Kind.EXPERIMENT
 
 FRACTIONS = (0.2, 0.3, 0.4, 0.5)
 RATE, STRAIN, GAP, AREA, VISCOSITY = 10.0, 8.0, 0.02, 0.008 * 0.006, 0.1
@@ -75,13 +76,12 @@ def study(lab: Lab) -> Findings:
         for fraction, value in ours.items()
     ]
     for (fraction, change), result in sorted(changed.items()):
-        rows.append(
-            Row.relative(f"φ = {fraction}, with {change}", viscosity(result), ours[fraction], 0.1)
-        )
+        row = Row.relative(f"φ = {fraction}, with {change}", viscosity(result), ours[fraction], 0.1)
+        rows.append(row.against(Kind.SELF))
     deepest = max(
         result.series["max_overlap"].max() for result in [*chosen.values(), *changed.values()]
     )
-    rows.append(Row.between("Deepest overlap of all, in d", deepest, high=0.07))
+    rows.append(Row.between("Deepest overlap of all, in d", deepest, high=0.07).against(Kind.SELF))
 
     figure, (axes,) = new_figure()
     curve = np.linspace(0.1, 0.52, 50)

@@ -4,11 +4,12 @@ import math
 
 import numpy as np
 
-from validation import Findings, Lab, Result, Row, Run, new_figure
+from validation import Findings, Kind, Lab, Result, Row, Run, new_figure
 
 from ._grains import WATER
 
 ORDER = 41
+KIND = Kind.EXPERIMENT
 
 HALF_HEIGHT, PIPE, KARMAN, ROUGHNESS = 0.02, 0.02, 0.41, 0.001
 VISCOSITY = WATER.viscosity / WATER.density
@@ -62,7 +63,8 @@ def study(lab: Lab) -> Findings:
     for name, speed in speeds.items():
         result, friction = results[name], friction_velocity(results[name])
         quantity = f"Channel, {name}: bulk speed over u*"
-        rows.append(Row.relative(quantity, speed / friction, ratios[name], 0.08))
+        row = Row.relative(quantity, speed / friction, ratios[name], 0.08)
+        rows.append(row if name == "rough" else row.against(Kind.EXACT))
         profile = result.table("profiles/depth.csv")
         level = profile["position"] / HALF_HEIGHT
         mean.plot(level, profile["fluid_velocity_x"] / friction, label=name)
@@ -74,7 +76,7 @@ def study(lab: Lab) -> Findings:
         results[name].series["fluid_velocity_x"] / speed - 1 for name, speed in speeds.items()
     ]
     worst = float(np.abs(np.concatenate(errors)).max())
-    rows.append(Row.between("The held flows' greatest error", worst, high=0.005))
+    rows.append(Row.between("The held flows' greatest error", worst, high=0.005).against(Kind.SELF))
     mean.set(xlabel="height over h", ylabel="mean speed over u*")
     stress.plot([0, 2], [1, -1], "k", linewidth=0.5, label="the whole stress")
     stress.set(xlabel="height over h", ylabel="resolved stress over the wall's")

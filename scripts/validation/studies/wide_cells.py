@@ -4,12 +4,13 @@ import math
 
 import numpy as np
 
-from validation import Findings, Lab, Row, new_figure
+from validation import Findings, Kind, Lab, Row, new_figure
 
 from ._flume import BED, CRITICAL, DIAMETER, KARMAN, WEIGHT, band, held_flume, transport
 from ._grains import GRAVITY, WATER
 
 ORDER = 44
+KIND = Kind.EXPERIMENT
 
 # For the cell in diameters and the Shields number that is aimed at: the length of the plan in
 # diameters, the water's mean speed, and the length of the run.
@@ -54,11 +55,10 @@ def study(lab: Lab) -> Findings:
         for (_, aim), (shields, flux) in found.items()
         if aim == 0.2
     ]
-    rows.append(
-        Row.between(
-            "The greatest over the least of the three cells", max(factors) / min(factors), high=1.5
-        )
+    row = Row.between(
+        "The greatest over the least of the three cells", max(factors) / min(factors), high=1.5
     )
+    rows.append(row.against(Kind.SELF))
     stresses, fluxes = np.array([found[2, aim] for aim in (0.1, 0.2, 0.4)]).T
     slope, offset = np.polyfit(stresses, fluxes ** (2 / 3), 1)
     limit = soulsby()
