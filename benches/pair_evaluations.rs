@@ -61,6 +61,7 @@ fn block(load: &Load, isa: Isa, cells: u64) -> (Grains, Vec<Particle>) {
         speed_limit: None,
         least_inertia: 0.0,
         rest: None,
+        bulk: Default::default(),
     };
     let image = |n: i32| {
         let shift =

@@ -1,5 +1,5 @@
 //! Small versions of the cases in `configs/`, each held to a figure from outside this program.
-//! A bound is that of `docs/validation.md`, or the source's own scatter. `--nocapture` shows the
+//! A bound is that of `docs/validation*.md`, or the source's own scatter. `--nocapture` shows the
 //! measured values.
 //!
 //! `sphere-wall` is held to the paper's case B0 in [`crate::paper`]. These figures are not held, and

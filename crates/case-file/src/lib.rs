@@ -28,7 +28,7 @@ pub use case::{
 };
 #[doc(hidden)]
 pub use case::{nearest, short, triple};
-pub use plan::{Current, Loaded, MeshReader, Scales, Stillness, extent};
+pub use plan::{Current, Loaded, MeshReader, Scales, Stillness, Thermal, extent};
 
 /// Reads a case file and applies overrides of the form `KEY=VALUE` in their order.
 pub fn load(path: impl AsRef<Path>, overrides: &[String]) -> Result<Loaded, CaseError> {

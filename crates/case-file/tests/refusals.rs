@@ -100,7 +100,7 @@ fn impossible_geometry_is_refused() {
             ("domain.size.0=0.0105", "whole number of cells"),
             ("domain.size.0=3e6", "fewer than 2^31"),
             ("domain.cell_size=auto", "`domain.cell_size` is missing"),
-            ("particles.0.diameter=1.01e-3", "no wider than a cell"),
+            ("particles.0.diameter=1.01e-3 model.equations=gns", "no wider than a cell"),
             ("particles.0.diameter=1e-12", "fit in no memory"),
             ("particles.0.count=1e5", "cannot be packed"),
             ("particles.1={density=1,diameter=1e-4,fraction=0.45}", "overlaps `particles.0`"),

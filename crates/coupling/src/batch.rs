@@ -6,7 +6,9 @@ use grid::Field;
 use lanes::{Lanes, MAX_WIDTH, Mask, Quad, Row, Triple, Vector};
 
 use crate::Coupling;
+use crate::bodies::reading;
 use crate::stencil::Stencil;
+use crate::workspace::Workspace;
 
 /// Up to one vector of a block's particles. Spare lanes repeat the last, and are not written back.
 #[derive(Clone, Copy)]
@@ -26,6 +28,11 @@ pub(crate) struct Grain<L: Lanes> {
     pub parcel: Option<Vector<L>>,
     /// Where it has the drag of natural sand, if any group has.
     pub is_sand: Option<Mask<L>>,
+    /// Where it is a clump, if any group is.
+    pub is_clump: Option<Mask<L>>,
+    /// The share of its own deposit that it reads back, and the width of its stencil in narrow ones.
+    /// [`Batch::gauged_grain`] fills it in, if the run has wide grains.
+    pub wide: Option<[Vector<L>; 2]>,
     pub density: Vector<L>,
     pub velocity: Triple<L>,
 }
@@ -131,7 +138,65 @@ impl<'a, L: Lanes> Batch<'a, L> {
                 .read(|index| (DVec3::ZERO, coupling.sand[traits[index].group as usize].into()));
             is_sand = Some(sand.gt(0.0));
         }
-        Grain { diameter, volume, parcel, is_sand, density, velocity }
+        let mut is_clump = None;
+        if !coupling.resistances.is_empty() {
+            is_clump = Some(
+                self.read(|index| (DVec3::ZERO, f64::from(index < grains.clump_count()))).1.gt(0.0),
+            );
+        }
+        Grain { diameter, volume, parcel, is_sand, is_clump, wide: None, density, velocity }
+    }
+
+    /// The same with the width of its stencil, once the wide ones have read the flow.
+    #[inline(always)]
+    pub fn gauged_grain(&self, workspace: &Workspace, grains: &Grains) -> Grain<L> {
+        let mut grain = self.grain(&workspace.coupling, grains);
+        if workspace.coupling.has_wide() {
+            let [own, further, ..] = Vector::gather(self.lanes, |lane| {
+                workspace.wide.read(self.index(lane), reading::WIDTH)
+            });
+            grain.wide = Some([own + self.self_weight(), further + 1.0]);
+        }
+        grain
+    }
+
+    /// [`Self::interpolate`], with what the wide ones have read of that field from its `first` part on.
+    #[inline(always)]
+    pub fn read_field<const N: usize>(
+        &self,
+        workspace: &Workspace,
+        field: &Field<[Quad; N]>,
+        first: usize,
+    ) -> [(Triple<L>, Vector<L>); N] {
+        let mut parts = self.interpolate(field);
+        if workspace.coupling.has_wide() {
+            for part in 0..N {
+                let (vector, number) = Triple::gather(self.lanes, |lane| {
+                    workspace.wide.read(self.index(lane), first + part)
+                });
+                parts[part] = (parts[part].0 + vector, parts[part].1 + number);
+            }
+        }
+        parts
+    }
+
+    /// [`Self::spread`], where the wide ones keep the amount as a `part` of their cargo.
+    #[inline(always)]
+    pub fn deposit(
+        &self,
+        (field, cargoes): (&mut Field<Quad>, &mut [[Quad; 4]]),
+        (workspace, part): (&Workspace, usize),
+        amount: (Triple<L>, Vector<L>),
+        rounder: &Quad,
+    ) {
+        self.spread(field, amount, rounder);
+        if !cargoes.is_empty() {
+            self.write(amount, |index, vector, number| {
+                if let Some(place) = workspace.wide.place_of(index) {
+                    cargoes[place][part] = vector.extend(number).into();
+                }
+            });
+        }
     }
 
     #[inline(always)]

@@ -2,11 +2,12 @@
 
 use std::sync::Arc;
 
+use clump::Resistance;
 use glam::DVec3;
 use lanes::Isa;
 use lbm_core::Setup;
 
-use crate::{Drag, Lift, Subgrid, Units};
+use crate::{Drag, Heat, Lift, Sizes, Subgrid, Treatment, Units};
 
 /// The fluid, the closures and the units of a run.
 #[derive(Clone)]
@@ -57,6 +58,12 @@ pub struct Coupling {
     pub has_particles: bool,
     /// `None` unless particles are fed or sunk.
     pub turnover: Option<Turnover>,
+    /// `None` unless some particles are wider than a cell.
+    pub sizes: Option<Sizes>,
+    /// The resistance of each group of clumps; empty if there is none.
+    pub resistances: Vec<Option<Arc<Resistance>>>,
+    /// `None` without heat.
+    pub heat: Option<Heat>,
 }
 
 /// How the fluid of `vans` makes way for particles that appear or vanish inside the domain.
@@ -73,6 +80,29 @@ impl Coupling {
     pub fn with_body_force(mut self, force: DVec3) -> Self {
         self.lattice.body_force = (force * (self.units.volume() / self.units.force())).into();
         Self { body_force: force, ..self }
+    }
+
+    /// Whether some particles get a stencil that is stretched.
+    pub fn has_wide(&self) -> bool {
+        self.sizes.as_ref().is_some_and(|sizes| sizes.widest_stretch > 1)
+    }
+
+    /// Whether the lattice resolves some particles.
+    pub fn has_resolved(&self) -> bool {
+        self.sizes.as_ref().is_some_and(|sizes| sizes.has_resolved)
+    }
+
+    /// How the fluid meets a particle of a group.
+    #[inline]
+    pub fn treatment(&self, group: u32, diameter: f64) -> Treatment {
+        self.sizes
+            .as_ref()
+            .map_or(Treatment::Narrow, |sizes| sizes.groups[group as usize].treatment(diameter))
+    }
+
+    /// Whether warm fluid rises.
+    pub fn is_buoyant(&self) -> bool {
+        self.heat.as_ref().is_some_and(|heat| heat.expansion != 0.0)
     }
 
     /// The length of a step.

@@ -76,6 +76,12 @@ impl Scale {
         }
     }
 
+    /// For a force and a drag per flux. That is far from 1 in stiff beds, so its quanta are coarser.
+    pub fn load_rounder(&self) -> Quad {
+        let [x, y, z, _] = self.rounder;
+        [x, y, z, 1.5 * f64::from(1 << 20)]
+    }
+
     #[inline(always)]
     pub fn reaction<L: Lanes>(&self, force: Triple<L>) -> Triple<L> {
         force * -self.per_force

@@ -42,6 +42,8 @@ pub(crate) struct Derivatives<'a> {
     /// The direction along which the fall of φ over a cell pads the third.
     pub up: Option<DVec3>,
     pub gradients: &'a mut Field<Gradients>,
+    /// Filled too, if it has any cells.
+    pub strain: &'a mut Field<[Quad; 2]>,
 }
 
 impl Kernel for Derivatives<'_> {
@@ -85,6 +87,17 @@ impl Kernel for Derivatives<'_> {
                     let stretches = DVec3::new(dx[0], dy[1], dz[2]);
                     out[1][3] = (shears.length_squared() + 2.0 * stretches.length_squared()).sqrt()
                         * per_length;
+                }
+                if let Some(strain) = self.strain.values_mut().get_mut(cell) {
+                    let (mean, half) = ((dx[0] + dy[1] + dz[2]) / 3.0, 0.5 * per_length);
+                    strain[0] =
+                        [(dx[0] - mean) * per_length, (dy[1] - mean) * per_length, 0.0, 0.0];
+                    strain[1] = [
+                        (dx[1] + dy[0]) * half,
+                        (dy[2] + dz[1]) * half,
+                        (dz[0] + dx[2]) * half,
+                        0.0,
+                    ];
                 }
                 if let Some(up) = self.up {
                     out[2][3] = -around.solid_gradient(cell, open).dot(up);

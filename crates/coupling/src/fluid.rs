@@ -1,5 +1,8 @@
 //! One block's fluid, and its part in each stage of a step.
 
+mod heat;
+mod visits;
+
 use std::sync::Arc;
 
 use dem_core::Grains;
@@ -8,6 +11,7 @@ use grid::{Cell, CellBox, Field};
 use lanes::Quad;
 use lbm_core::{DIRECTIONS, Lattice, Solids};
 
+use crate::heat::Thermal;
 use crate::schemes::Scheme;
 use crate::workspace::Workspace;
 use crate::{CellField, Coupling, Deposit, Mixture, Occasion};
@@ -35,6 +39,10 @@ pub struct CellSample {
     pub pressure: f64,
     /// The solid fraction.
     pub solid_fraction: f64,
+    /// The part of that which resolved grains fill.
+    pub resolved_fraction: f64,
+    /// Zero without heat.
+    pub temperature: f64,
     /// The volume flux that the lattice carries.
     pub volume_flux: DVec3,
     /// The share of the cell's volume that its fluid has lost by being compressed.
@@ -59,8 +67,11 @@ impl Fluid {
         if let Some(solids) = solids {
             lattice.set_solids(solids);
         }
-        let scheme = coupling.scheme(cells);
+        let mut scheme = coupling.scheme(cells);
         let workspace = Workspace::new(coupling, cells, solids, scheme.face_rule());
+        if let Some(vans) = scheme.as_vans() {
+            vans.thermal = Thermal::new(&workspace.coupling, &lattice, solids).map(Box::new);
+        }
         Self { lattice, scheme, workspace }
     }
 
@@ -101,6 +112,24 @@ impl Fluid {
     /// volume has been deposited.
     pub fn start(&mut self, flow: impl Fn(DVec3) -> DVec3) {
         self.scheme.start(&self.workspace.coupling, &mut self.lattice, &flow);
+        for (number, cell) in self
+            .workspace
+            .cells
+            .cells()
+            .enumerate()
+            .filter(|_| self.workspace.coupling.has_resolved())
+        {
+            if let Some((_, velocity)) = self.lattice.hold().get(number) {
+                let lag = velocity
+                    - flow(self.workspace.coupling.units.centre_of(cell))
+                        / self.workspace.coupling.units.velocity();
+                self.lattice
+                    .add_velocity(cell, (lag * self.workspace.resolved.share(number)).into());
+            }
+        }
+        if let Some(vans) = self.scheme.as_vans() {
+            vans.start_heat(&self.workspace);
+        }
     }
 
     /// Finds the particles' stencils. Call it whenever they have moved or changed.
@@ -252,10 +281,30 @@ impl Fluid {
             let mut moments = Field::new(plane, [0.0; 4]);
             self.lattice.moments(plane, &mut moments);
             for (cell, moments) in plane.cells().zip(moments.values()) {
-                let sample =
-                    || self.scheme.sample(&self.workspace.coupling, cell, moments, has_stepped);
-                visit(cell, (!self.lattice.is_solid(cell)).then(sample));
+                visit(
+                    cell,
+                    (!self.lattice.is_solid(cell))
+                        .then(|| self.sample_cell(cell, moments, has_stepped)),
+                );
             }
         }
+    }
+
+    #[inline]
+    fn sample_cell(&self, cell: Cell, moments: &Quad, has_stepped: bool) -> CellSample {
+        let coupling = &*self.workspace.coupling;
+        let mut sample = self.scheme.sample(coupling, cell, moments, has_stepped);
+        if coupling.has_resolved() {
+            let number = self.workspace.number_of(cell);
+            if let Some((grip, velocity)) = self.lattice.hold().get(number) {
+                let change = (velocity * coupling.units.velocity() - sample.volume_flux) * grip;
+                (sample.volume_flux, sample.velocity) =
+                    (sample.volume_flux + change, sample.velocity + change);
+            }
+            sample.resolved_fraction =
+                self.workspace.resolved.share(number).min(1.0 - sample.solid_fraction).max(0.0);
+            sample.solid_fraction += sample.resolved_fraction;
+        }
+        sample
     }
 }

@@ -5,12 +5,14 @@
 //! units, and [`Units`] is the only bridge. `docs/method.md` gives the equations.
 
 mod batch;
+mod bodies;
 mod cell_fields;
 mod closures;
 mod coupling;
 mod deposit;
 mod derivatives;
 mod fluid;
+mod heat;
 mod memory;
 mod schemes;
 mod stencil;
@@ -18,12 +20,14 @@ mod subgrid;
 mod units;
 mod workspace;
 
+pub use bodies::{Errand, Host, OWED, Sizes, Sizing, Treatment};
 pub use cell_fields::CellField;
 pub use closures::{Drag, Lift};
 pub use coupling::{Coupling, Turnover};
 pub use deposit::Deposit;
 pub use fluid::{CellSample, Fluid};
-pub use schemes::{Balanced, Mixture, Occasion, Stage, Start, particle_properties};
+pub use heat::{Heat, HeatField, Nusselt};
+pub use schemes::{Balanced, Mixture, Occasion, Stage, Start, particle_properties, stencil_width};
 pub use subgrid::{BedSurface, Dispersion, History, NearestWall, Subgrid};
 pub use units::Units;
 pub use workspace::GHOST_LAYERS;

@@ -49,6 +49,7 @@ fn beads(isa: Isa, size: DVec3, equations: Equations) -> Grains {
         speed_limit: None,
         least_inertia: 0.0,
         rest: None,
+        bulk: Default::default(),
     };
     let mut grains = Grains::new(Arc::new(physics), SpaceBox::EVERYWHERE, &[])
         .with_properties(coupling::particle_properties(equations));
@@ -89,6 +90,9 @@ fn run(isa: Isa, equations: Equations) -> Vec<f64> {
         lattice_steps: if equations == Equations::Vans { 2 } else { 1 },
         has_particles: true,
         turnover: None,
+        sizes: None,
+        resistances: Vec::new(),
+        heat: None,
     };
     let (cells, updates) = (CellBox::from_size(CELLS), f64::from(coupling.lattice_steps));
     let mut grains = beads(isa, CELLS.map(|n| n as f64).into(), equations);

@@ -6,6 +6,8 @@
 //! division into blocks, and whenever lists are rebuilt or particles migrate.
 //! `docs/particles.md` gives the method.
 
+mod clumps;
+mod conduction;
 mod contact;
 mod integrate;
 mod lubrication;
@@ -21,6 +23,8 @@ mod store;
 mod tally;
 mod walls;
 
+pub use clumps::{CLUMP_PROPERTIES, ORIENTATION};
+pub use conduction::{Conduction, Conductor, HEAT_CAPACITY, TEMPERATURE};
 pub use contact::material::{ContactModel, Material, NormalLaw, TangentialLaw};
 pub use integrate::drive::{Forcing, Runaway};
 pub use integrate::substep::Due;
@@ -29,7 +33,7 @@ pub use lubrication::jeffrey_onishi::stiff::{FilmLoading, StiffFilms};
 pub use lubrication::settings::{Film, Lubrication};
 pub use network::ContactForce;
 pub use overlap::{DeepOverlap, Overlapped};
-pub use physics::Physics;
+pub use physics::{Bulk, Physics};
 pub use rest::Rest;
 pub use space::{Space, SpaceBox};
 pub use store::border::Neighbour;

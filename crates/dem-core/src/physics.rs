@@ -1,11 +1,29 @@
 //! What all blocks of a run share.
 
+use std::sync::Arc;
+
+use clump::Clump;
 use glam::DVec3;
 use lanes::Isa;
 
 use crate::neighbours::search::diameter_bound;
 use crate::rest::WAKING_GAP;
 use crate::{ContactModel, Lubrication, Rest, Space, StiffFilms, Surface, sphere_volume};
+
+/// What a run has besides spheres of like size. The default is nothing.
+#[derive(Clone, Debug, Default)]
+pub struct Bulk {
+    /// The shape of each group that has one; empty if none has.
+    pub clumps: Vec<Option<Arc<Clump>>>,
+    /// A particle of greater extent is *large*. The ghost layers take no account of those: the blocks
+    /// that one touches work out its contacts with the others, and return their sums.
+    pub large_beyond: Option<f64>,
+    /// The radius from which spheres are resolved by a lattice, and the gap down to which it holds
+    /// the film between two such.
+    pub resolved: Option<[f64; 2]>,
+    /// The widest gap, in diameters, across which heat passes.
+    pub conduction_gap: f64,
+}
 
 /// The laws and the surroundings of a run's particles.
 #[derive(Clone, Debug)]
@@ -29,7 +47,7 @@ pub struct Physics {
     pub least_inertia: f64,
     /// The greatest density that any particle will have.
     pub heaviest_density: f64,
-    /// The smallest and the largest diameter that any particle will have.
+    /// The least diameter of any sphere, and the greatest extent that any particle will have.
     pub diameters: [f64; 2],
     /// How far a particle may move between two migrations. More makes them rarer and the ghost
     /// layers thicker. A quarter of it is the most that a particle may move in one substep.
@@ -38,6 +56,8 @@ pub struct Physics {
     pub speed_limit: Option<f64>,
     /// `None` unless grains at rest take fewer substeps.
     pub rest: Option<Rest>,
+    /// Shapes and large grains.
+    pub bulk: Bulk,
 }
 
 impl Physics {
@@ -59,13 +79,36 @@ impl Physics {
 
     /// How close two blocks must be to have particles in common.
     pub fn ghost_width(&self) -> f64 {
-        self.ghost_range(0.5 * self.diameters[1])
+        self.ghost_range(0.5 * self.diameters[1], true)
     }
 
     /// How close to a block a particle must be for that block to need it before the next migration.
-    pub(crate) fn ghost_range(&self, radius: f64) -> f64 {
-        let largest = 0.5 * self.diameters[1];
-        radius + largest + self.cutoff() * diameter_bound(radius, largest) + 2.0 * self.max_stray
+    pub(crate) fn ghost_range(&self, radius: f64, is_large: bool) -> f64 {
+        let largest =
+            0.5 * self.bulk.large_beyond.filter(|_| !is_large).unwrap_or(self.diameters[1]);
+        let gap = self.cutoff().max(self.bulk.conduction_gap);
+        radius + largest + gap * diameter_bound(radius, largest) + 2.0 * self.max_stray
+    }
+
+    /// The shape of a group's particles, unless they are spheres.
+    #[inline]
+    pub fn clump(&self, group: u32) -> Option<&Clump> {
+        self.bulk.clumps.get(group as usize)?.as_deref()
+    }
+
+    /// Whether any group is of clumps.
+    #[inline]
+    pub fn has_clumps(&self) -> bool {
+        !self.bulk.clumps.is_empty()
+    }
+
+    /// The diameter of the sphere about a particle's centre that holds it.
+    pub fn extent(&self, group: u32, diameter: f64) -> f64 {
+        diameter * self.clump(group).map_or(1.0, Clump::extent)
+    }
+
+    pub(crate) fn is_large(&self, group: u32, diameter: f64) -> bool {
+        self.bulk.large_beyond.is_some_and(|most| self.extent(group, diameter) > most)
     }
 
     /// Times the cube of a radius, a force that no particle of that size can bear: it would throw it

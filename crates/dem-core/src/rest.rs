@@ -101,7 +101,7 @@ impl Grains {
         let Some(rest) = self.physics.rest.filter(|_| !self.scratch.roll.is_called) else { return };
         let resting = self.state.properties.values(self.column(&[RESTING]));
         let calm = self.state.properties.values(self.column(&CALM));
-        let (own, roll) = (self.len(), &mut self.scratch.roll);
+        let (own, first_ghost, roll) = (self.len(), self.first_ghost(), &mut self.scratch.roll);
         roll.is_called = true;
         roll.has_calm = (0..own).any(|index| calm[index][3] + 1.0 >= rest.patience);
         roll.is_still.clear();
@@ -111,8 +111,11 @@ impl Grains {
             for (index, motion) in self.state.motion[..own].iter().enumerate() {
                 let is_still = resting[index][0] > 0.0 || !motion.moves();
                 roll.is_still.push(is_still);
+
                 if is_still { &mut roll.still } else { &mut roll.awake }.push(index as u32);
             }
+            roll.is_still
+                .extend(self.state.motion[own..first_ghost].iter().map(|sphere| !sphere.moves()));
         }
         self.scratch.interior_pairs.forget_sorting();
         self.scratch.border_pairs.forget_sorting();
@@ -123,7 +126,7 @@ impl Grains {
     pub(crate) fn call_ghosts(&mut self) {
         if self.scratch.roll.any_rests() {
             let resting = self.state.properties.values(self.column(&[RESTING]));
-            let (own, is_still) = (self.len(), &mut self.scratch.roll.is_still);
+            let (own, is_still) = (self.first_ghost(), &mut self.scratch.roll.is_still);
             is_still.truncate(own);
             let ghosts = self.state.motion.iter().enumerate().skip(own);
             is_still.extend(ghosts.map(|(at, ghost)| resting[at][0] > 0.0 || !ghost.moves()));
@@ -132,11 +135,15 @@ impl Grains {
 
     /// Begins a review: notes what is beside each particle, before the period's last substep moves it.
     pub(crate) fn survey_company(&mut self, rest: Rest) {
-        let (own, roll) = (self.len(), &mut self.scratch.roll);
+        let (own, roll) = (self.first_ghost(), &mut self.scratch.roll);
         roll.company.clear();
         if roll.has_calm {
             roll.company.resize(own, Company::default());
-            for pairs in [&self.scratch.interior_pairs, &self.scratch.border_pairs] {
+            for pairs in [
+                &self.scratch.interior_pairs,
+                &self.scratch.border_pairs,
+                &self.scratch.guest_pairs,
+            ] {
                 self.physics.isa.run(Survey {
                     pairs: pairs.live_contacts(),
                     motion: &self.state.motion,
@@ -151,13 +158,15 @@ impl Grains {
     pub(crate) fn review(&mut self, rest: Rest) {
         let columns: [Column; 2] = [self.column(&[RESTING]), self.column(&CALM)];
         let (period, space) = (f64::from(rest.period), self.physics.space);
+        let (clumps, labels) = (self.clump_count(), &self.scratch.labels);
         let (own, state, roll) = (self.len(), &mut self.state, &mut self.scratch.roll);
         let (mut has_changed, mut has_calm) = (false, false);
-        for (index, motion) in state.motion[..own].iter_mut().enumerate() {
-            if !motion.moves() {
+        // Clumps and large grains stay awake, unless a checkpoint has them at rest.
+        for (index, motion) in state.motion[..own].iter_mut().enumerate().skip(clumps) {
+            let was_resting = state.properties.values(columns[0])[index][0] > 0.0;
+            if !motion.moves() || labels[index].is_large() && !was_resting {
                 continue;
             }
-            let was_resting = state.properties.values(columns[0])[index][0] > 0.0;
             let calm = &mut state.properties.values_mut(columns[1])[index];
             let company = roll.company.get(index).copied().unwrap_or_default();
             let rim_velocity = vector_of(&state.spin[index]) * motion.radius();

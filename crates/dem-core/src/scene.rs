@@ -103,6 +103,7 @@ pub fn physics(contact: ContactModel) -> Physics {
         speed_limit: None,
         least_inertia: 0.0,
         rest: None,
+        bulk: Default::default(),
     }
 }
 

@@ -76,6 +76,7 @@ fn physics(isa: Isa, law: NormalLaw, film: Film, slow_interval: u32) -> Physics 
         speed_limit: None,
         least_inertia: 0.0,
         rest: None,
+        bulk: Default::default(),
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use case_file::{Group, History, Packing, Placement};
+use case_file::{Case, Group, History, Packing, Placement};
 use grid::CellBox;
 use lbm_core::{Lattice, Setup};
 use solver::{PACKED, Partition, Problem};
@@ -14,6 +14,9 @@ const PER_LADEN_CELL: f64 = 0.8;
 const PER_WALL_CELL: f64 = 6.0;
 const PER_COUPLED_CELL: f64 = 4.0;
 const PER_COUPLED_PARTICLE: f64 = 24.0;
+const PER_WIDE_CELL: f64 = 0.5;
+const PER_RESOLVED_CELL: f64 = 2.0;
+const PER_WARM_CELL: f64 = 3.0;
 const PER_SUBSTEP: f64 = 100.0;
 const PER_PARTICLE: f64 = 1.2;
 const PER_CONTACT: f64 = 0.9;
@@ -54,6 +57,21 @@ fn crowd(Problem { case, scales, .. }: &Problem) -> (f64, f64) {
         _ => group.fraction_of_region().min(PACKED),
     };
     (particles, case.particles.iter().map(fraction).fold(0.0, f64::max))
+}
+
+/// The cells of all stretched stencils, and those that resolved grains cover.
+fn covered_cells(case: &Case) -> (f64, f64) {
+    let Some(cell) = case.fluid.as_ref().and(case.domain.cell_size) else { return (0.0, 0.0) };
+    case.particles.iter().fold((0.0, 0.0), |(wide, resolved), group| {
+        let (count, cells) = (group.count as f64, group.mean_diameter() / cell);
+        match (cells / group.narrow_cells()).ceil() {
+            _ if group.mean_diameter() >= group.resolved_from => {
+                (wide, resolved + 0.5 * count * (cells * group.extent() + 2.5).powi(3))
+            }
+            stretch if stretch > 1.0 => (wide + count * (3.0 * stretch).powi(3), resolved),
+            _ => (wide, resolved),
+        }
+    })
 }
 
 /// The work on one particle in one substep.
@@ -102,12 +120,21 @@ impl Cost {
     ) -> Self {
         let (case, time) = (&problem.case, &problem.case.time);
         let (steps, (particles, fraction)) = (time.steps as f64, crowd(problem));
+        let spheres = |group: &Group| {
+            group.clump.as_ref().map_or(1.0, |clump| 1.3 * clump.spheres.len() as f64)
+        };
+        let per_clump = case.main_group().map_or(1.0, spheres);
+        let (wide_cells, resolved_cells) = covered_cells(case);
+        let heat = problem
+            .scales
+            .thermal
+            .map_or(0.0, |heat| f64::from(heat.parts) / f64::from(heat.interval));
         let cells =
             case.fluid.as_ref().map_or(0.0, |_| case.cells().iter().map(|&n| n as f64).product());
         let volume: f64 =
             case.particles.iter().map(|group| group.mean_volume).fold(0.0, f64::max) * particles;
         let laden = (2.0 * volume / (fraction.max(1e-9) * case.domain.region().volume())).min(1.0);
-        let laden_cells = (laden * cells).min(100.0 * particles);
+        let laden_cells = (laden * cells).min(100.0 * particles + wide_cells);
         let updates = if cells > 0.0 { steps * f64::from(time.lattice_steps) } else { 0.0 };
         let couplings = if cells > 0.0 { steps * f64::from(time.subcycles) } else { 0.0 };
         let moves = case.particles.iter().any(|group| !group.fixed);
@@ -148,14 +175,18 @@ impl Cost {
                 "the coupling",
                 pace * couplings
                     * (with_deposits * laden_cells * PER_COUPLED_CELL
-                        + closures * particles * PER_COUPLED_PARTICLE)
+                        + closures * particles * PER_COUPLED_PARTICLE
+                        + wide_cells * PER_WIDE_CELL
+                        + resolved_cells * PER_RESOLVED_CELL
+                        + heat * cells * PER_WARM_CELL)
                     / workers,
             ),
             (
                 "the particles' substeps",
                 pace * substeps
                     * (PER_SUBSTEP
-                        + with_ghosts * particles * per_particle(problem, fraction) / workers),
+                        + with_ghosts * particles * per_clump * per_particle(problem, fraction)
+                            / workers),
             ),
             ("messages", f64::from(ranks > 1) * LATENCY * (substeps + updates + 2.0 * couplings)),
             ("output", pace * rows * (cells + particles) * PER_ROW / ranks as f64),

@@ -71,13 +71,16 @@ pub(crate) fn read_snapshot(
     path: &Path,
     each: &mut dyn FnMut(ParticleRecord),
 ) -> Result<(), String> {
-    for particle in SnapshotParticles::open(path).map_err(|error| error.to_string())? {
+    let particles = SnapshotParticles::open(path).map_err(|error| error.to_string())?;
+    let mut orientations = particles.orientations().map_err(|error| error.to_string())?.into_iter();
+    for particle in particles {
         let particle = particle.map_err(|error| error.to_string())?;
         let mut record = ParticleRecord::at(particle.position);
         record.diameter = Some(particle.diameter);
         record.density = Some(particle.density);
         record.velocity = Some(particle.velocity);
         record.angular_velocity = Some(particle.angular_velocity);
+        record.orientation = orientations.next();
         each(record);
     }
     Ok(())

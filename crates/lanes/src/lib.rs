@@ -31,6 +31,7 @@
 //! ```
 
 mod backend;
+mod bounded_sums;
 mod exact_sum;
 mod isa;
 mod math;
@@ -40,10 +41,12 @@ mod triple;
 mod vector;
 
 pub use backend::Lanes;
+pub use bounded_sums::BoundedSums;
 pub use exact_sum::ExactSum;
 #[cfg(target_arch = "x86_64")]
 pub use isa::{Avx2, Avx512};
 pub use isa::{Isa, IsaError, Kernel};
+pub use math::rounder;
 pub use prefetch::prefetch;
 pub use row::{Row, Rows};
 pub use triple::Triple;

@@ -72,6 +72,12 @@ impl<L: Lanes> Vector<L> {
     }
 }
 
+/// [`Vector::rounder`] of one number.
+#[inline]
+pub fn rounder(range: f64) -> f64 {
+    f64::from_bits(range.to_bits() & f64::INFINITY.to_bits() | 1 << 51)
+}
+
 #[cfg(test)]
 mod tests {
     use crate::{Isa, Kernel, Lanes, Vector};

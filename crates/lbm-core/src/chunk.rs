@@ -5,7 +5,8 @@ use std::array::from_fn;
 use lanes::{Lanes, MAX_WIDTH, Vector};
 
 use crate::Instability;
-use crate::collision::{Cells, Collision, Constants};
+use crate::collision::{Cells, Collision, Constants, Moments};
+use crate::hold::HeldChunk;
 use crate::medium::{LocalTable, Upcoming};
 use crate::prefetch::prefetch;
 use crate::stencil::{DIRECTIONS, opposite};
@@ -89,6 +90,14 @@ impl<'a> Chunk<'a> {
             for cell in 0..CHUNK {
                 values[cell] = f64::from_bits(values[cell].to_bits() & kept[cell]);
             }
+        }
+    }
+
+    /// Adds the drag of resolved bodies to the forces in `table`.
+    #[inline(always)]
+    pub fn hold<L: Lanes>(&self, lanes: L, held: &mut HeldChunk, table: &mut LocalTable) {
+        for at in (0..CHUNK).step_by(L::WIDTH) {
+            held.pull(lanes, at, Moments::of(&self.load(lanes, at)).momentum, &mut table.force);
         }
     }
 

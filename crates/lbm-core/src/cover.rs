@@ -244,6 +244,14 @@ impl Cover {
         (meeting.distance <= 0.0).then_some(meeting.velocity)
     }
 
+    pub fn visit_inside(&self, mut visit: impl FnMut(Cell, usize)) {
+        for Entry { covered, .. } in &self.entries {
+            if self.meet(covered).is_some_and(|meeting| meeting.distance <= 0.0) {
+                visit(covered.cell, covered.solid);
+            }
+        }
+    }
+
     pub fn begin_count(&mut self) {
         self.impulses.fill(Load::default());
     }

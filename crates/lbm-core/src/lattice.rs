@@ -17,8 +17,8 @@ use crate::stencil::{WEIGHTS, density_and_momentum, direction_of};
 use crate::sweep::Sweep;
 use crate::wall_layer::{Site, WallLayer};
 use crate::{
-    Covered, DIRECTIONS, Face, InflowFactors, Instability, Load, Medium, Rigid, Setup, Solids,
-    VELOCITIES,
+    Covered, DIRECTIONS, Face, Hold, InflowFactors, Instability, Load, Medium, Rigid, Setup,
+    Solids, VELOCITIES,
 };
 
 /// The fluid in one block of the domain.
@@ -39,6 +39,7 @@ pub struct Lattice {
     outflow: Outflow,
     wall_layer: WallLayer,
     cover: Cover,
+    hold: Hold,
     instability: Option<(Cell, Instability)>,
     /// Since the count of what passes the outflows began.
     counted_updates: u32,
@@ -72,6 +73,7 @@ impl Lattice {
             cut_links,
             wall_layer,
             cover: Cover::default(),
+            hold: Hold::default(),
             instability: None,
             counted_updates: 0,
         }
@@ -150,6 +152,21 @@ impl Lattice {
         self.cover.held_velocity(self.numbering.index(cell)).map(Into::into)
     }
 
+    /// Visits the block's cells that lie in a moving solid, with that solid's index.
+    pub fn visit_stirred(&self, visit: impl FnMut(Cell, usize)) {
+        self.cover.visit_inside(visit);
+    }
+
+    /// `vans`: how resolved bodies hold the block's cells.
+    pub fn hold(&self) -> &Hold {
+        &self.hold
+    }
+
+    /// The same, to be changed between two updates.
+    pub fn hold_mut(&mut self) -> &mut Hold {
+        &mut self.hold
+    }
+
     /// This block's share of the momentum that each moving solid has taken since
     /// [`Self::begin_count`]. Its torque about the domain's origin is that about the solid's pivot.
     pub fn moving_impulses(&self) -> &[Load] {
@@ -208,7 +225,7 @@ impl Lattice {
         self.wall_layer.aim(&self.populations, &mut self.cut_links);
         self.outflow.listen(&self.populations);
         let sweep = Sweep { isa, setup, numbering, solid, medium };
-        let finding = sweep.collide_and_stream(&mut self.populations, levels);
+        let finding = sweep.collide_and_stream(&mut self.populations, levels, &mut self.hold.0);
         self.outflow.count_leaving(&self.populations);
         self.counted_updates = self.counted_updates.saturating_add(1);
         self.faces.hold(&self.populations, setup, medium);

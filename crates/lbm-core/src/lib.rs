@@ -29,6 +29,7 @@ mod cover;
 mod cut_links;
 mod exchange;
 mod faces;
+mod hold;
 mod instability;
 mod lattice;
 mod load;
@@ -47,6 +48,7 @@ mod wall_law;
 mod wall_layer;
 
 pub use cover::{COVER_RANGE, Covered, Rigid, THICK, swelling};
+pub use hold::{Grip, Hold};
 pub use instability::Instability;
 pub use lattice::Lattice;
 pub use load::Load;

@@ -94,7 +94,7 @@ pub(crate) struct Local<L: Lanes> {
 /// agree in every bit where the medium is zero.
 #[repr(align(64))]
 pub(crate) struct LocalTable {
-    force: [[f64; CHUNK]; 3],
+    pub force: [[f64; CHUNK]; 3],
     relaxation_time: [f64; CHUNK],
     inverse_fraction: [f64; CHUNK],
     solid_fraction: [f64; CHUNK],

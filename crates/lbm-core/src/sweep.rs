@@ -8,6 +8,7 @@ use rayon::prelude::*;
 
 use crate::chunk::{BATCH, CHUNK, Chunk, Finding};
 use crate::collision::{Collision, Constants, Gns, Vans};
+use crate::hold::HeldChunk;
 use crate::medium::{LocalTable, MediumRows, Upcoming};
 use crate::populations::{Numbering, Populations};
 use crate::solids::SolidCells;
@@ -27,9 +28,14 @@ pub(crate) struct Sweep<'a> {
 }
 
 impl Sweep<'_> {
-    pub fn collide_and_stream(&self, populations: &mut Populations, levels: &mut [f64]) -> Finding {
+    pub fn collide_and_stream(
+        &self,
+        populations: &mut Populations,
+        levels: &mut [f64],
+        held: &mut [HeldChunk],
+    ) -> Finding {
         let count = self.numbering.count().next_multiple_of(CHUNK);
-        let mut rest = Slab { first: 0, count, directions: populations.all_mut(), levels };
+        let mut rest = Slab { first: 0, count, directions: populations.all_mut(), levels, held };
         let threads = if count < 2 * MIN_SLAB { 1 } else { rayon::current_num_threads() };
         let finding = if threads == 1 {
             self.collide(rest)
@@ -60,6 +66,8 @@ struct Slab<'a> {
     directions: [&'a mut [f64]; DIRECTIONS],
     /// The levels of those cells' reservoirs, as far as the block has any.
     levels: &'a mut [f64],
+    /// Empty unless the block has resolved bodies.
+    held: &'a mut [HeldChunk],
 }
 
 impl Slab<'_> {
@@ -69,7 +77,11 @@ impl Slab<'_> {
         let levels = take(&mut self.levels);
         let (levels, rest) = levels.split_at_mut(count.min(levels.len()));
         self.levels = rest;
-        let mut head = Self { first: self.first, count, directions: Default::default(), levels };
+        let held = take(&mut self.held);
+        let (held, rest) = held.split_at_mut((count / CHUNK).min(held.len()));
+        self.held = rest;
+        let mut head =
+            Self { first: self.first, count, directions: Default::default(), levels, held };
         for q in 0..DIRECTIONS {
             (head.directions[q], self.directions[q]) =
                 take(&mut self.directions[q]).split_at_mut(count);
@@ -92,7 +104,8 @@ impl<Clear: Collision, Laden: Collision> Kernel for SlabKernel<'_, Clear, Laden>
     fn run<L: Lanes>(self, lanes: L) -> Finding {
         let Self(&Sweep { setup, numbering, solid, medium, .. }, mut slab, _) = self;
         let constants = Constants::of(setup);
-        let clear_fluid = LocalTable::clear_fluid(lanes, setup);
+        let mut clear_fluid = LocalTable::clear_fluid(lanes, setup);
+        let body_force = clear_fluid.force;
         let mut suspension = LocalTable::clear_fluid(lanes, setup);
         let mut rows = MediumRows::ZERO;
         let mut clear_states = [Clear::blank(lanes); BATCH];
@@ -117,14 +130,25 @@ impl<Clear: Collision, Laden: Collision> Kernel for SlabKernel<'_, Clear, Laden>
             if solid != 0 {
                 chunk.clear(solid);
             }
-            let found = if let Some(medium) = &medium
-                && rows.collect(medium, numbering, first)
-            {
+            let is_laden = match &medium {
+                Some(medium) => rows.collect(medium, numbering, first),
+                None => false,
+            };
+            if is_laden {
                 suspension.read(lanes, setup, &rows);
+            }
+            let mut held = slab.held.get_mut(in_slab / CHUNK).filter(|held| held.is_held);
+            if let Some(held) = &mut held {
+                chunk.hold(lanes, held, if is_laden { &mut suspension } else { &mut clear_fluid });
+            }
+            let found = if is_laden {
                 chunk.collide::<Laden, L>(lanes, &suspension, constants, solid, &mut laden_states)
             } else {
                 chunk.collide::<Clear, L>(lanes, &clear_fluid, constants, solid, &mut clear_states)
             };
+            if held.is_some() && !is_laden {
+                clear_fluid.force = body_force;
+            }
             finding = finding.or(found.map(|(at, cause)| (first + at, cause)));
             levels[..partial].copy_from_slice(&last_levels[..partial]);
         }

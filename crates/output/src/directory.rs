@@ -7,14 +7,14 @@ use case_file::{FACE_NAMES, Sink};
 use dem_core::Tally;
 use parallel::World;
 use serde::{Deserialize, Serialize};
-use solver::{Exit, Simulation, Tracks};
+use solver::{Exit, Simulation};
 use storage::{Error, OutputDirectory, SnapshotSeries, Table, agree};
 
 use crate::checkpoint::Inputs;
-use crate::profiles::{Fluctuations, Profiles};
+use crate::profiles::{Fluctuations, Profiles, Temperatures};
 use crate::row::{Row, push_vector};
 use crate::watch::{Peaks, Watch};
-use crate::{faces, groups, loads, means, mixing, probes, riverbed, series, snapshot};
+use crate::{faces, groups, heat, loads, means, mixing, probes, riverbed, series, snapshot};
 
 const REMOVED: &str = "removed.csv";
 
@@ -32,9 +32,19 @@ pub struct Ledger {
     max_overlap: f64,
     impacts: u64,
     surface_loads: Vec<i64>,
+    heat_given: Vec<i64>,
+    /// The latest flows of heat, as bits.
+    heat_flows: Vec<u64>,
     profiles: Profiles,
     profile_fluctuations: Fluctuations,
+    profile_temperatures: Temperatures,
     watch: Watch,
+}
+
+/// Adds exact sums word by word.
+fn add_words(sums: &mut Vec<i64>, terms: &[i64]) {
+    sums.resize(terms.len(), 0);
+    sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum += term);
 }
 
 /// The output directory of a run.
@@ -141,6 +151,14 @@ impl Output {
         }
         groups::extend(&mut row, world, simulation);
         mixing::extend(&mut row, world, simulation);
+        let given = std::mem::take(&mut self.ledger.heat_given);
+        heat::renew_flows(
+            &mut self.ledger.heat_flows,
+            simulation,
+            bytemuck::cast_slice(&given),
+            steps,
+        );
+        heat::extend(&mut row, world, simulation, bytemuck::cast_slice(&self.ledger.heat_flows));
         self.ledger.watch.look(world, simulation, Some((&row, &peaks)));
 
         let mut rows = probes::rows(world, simulation);
@@ -151,8 +169,10 @@ impl Output {
         });
         agree(world.communicator(), appended)?;
 
-        let Ledger { profiles, profile_fluctuations, .. } = &mut self.ledger;
-        for (name, text) in profiles.sample(profile_fluctuations, world, simulation) {
+        let Ledger { profiles, profile_fluctuations, profile_temperatures, .. } = &mut self.ledger;
+        for (name, text) in
+            profiles.sample((profile_fluctuations, profile_temperatures), world, simulation)
+        {
             self.write_text(world, &name, || text)?;
         }
         simulation.add_to_means();
@@ -197,9 +217,12 @@ impl Output {
         ledger.max_overlap = ledger.max_overlap.max(tally.max_overlap);
         ledger.impacts += counts[0];
         ledger.removed += counts[1];
-        let loads: &[i64] = bytemuck::cast_slice(&tally.surface_loads);
-        ledger.surface_loads.resize(loads.len(), 0);
-        ledger.surface_loads.iter_mut().zip(loads).for_each(|(sum, term)| *sum += term);
+        add_words(&mut ledger.surface_loads, bytemuck::cast_slice(&tally.surface_loads));
+        if simulation.problem.case.has_heat() {
+            world.sum(&mut simulation.heat_given);
+            add_words(&mut ledger.heat_given, bytemuck::cast_slice(&simulation.heat_given));
+            simulation.heat_given.fill(Default::default());
+        }
 
         self.list_leavers(world, simulation)?;
         let Some(mut rows) = simulation.tracks.gather(world) else {
@@ -210,7 +233,9 @@ impl Output {
             row[2..5].copy_from_slice(&position);
         }
         let appended = if world.is_root() {
-            self.table("tracks.csv", &Tracks::COLUMNS).and_then(|table| table.append(&rows))
+            let columns = simulation.tracks.columns();
+            self.table("tracks.csv", columns)
+                .and_then(|table| table.append(rows.iter().map(|row| &row[..columns.len()])))
         } else {
             Ok(())
         };

@@ -26,15 +26,18 @@ struct Sums {
     classes: [ExactSum; MOST_CLASSES],
 }
 
-fn prefix(case: &Case, group: usize) -> String {
+/// A lone group without a name is all of the particles, whose columns there are already.
+pub(crate) fn are_shown(case: &Case) -> bool {
+    case.particles.len() > 1 || case.particles.iter().any(|group| group.name.is_some())
+}
+
+pub(crate) fn prefix(case: &Case, group: usize) -> String {
     case.particles[group].name.clone().unwrap_or_else(|| format!("group{group}"))
 }
 
-/// A lone group without a name is all of the particles, whose columns there are already.
 pub(crate) fn extend(row: &mut Row, world: &World, simulation: &Simulation) {
     let case = &simulation.problem.case;
-    let are_shown =
-        case.particles.len() > 1 || case.particles.iter().any(|group| group.name.is_some());
+    let are_shown = are_shown(case);
     let bed_height = row.iter().find(|(name, _)| name == "bed_height").map(|&(_, height)| height);
     if !are_shown && bed_height.is_none() {
         return;

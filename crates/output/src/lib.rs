@@ -6,6 +6,7 @@ pub mod checkpoint;
 mod directory;
 mod faces;
 mod groups;
+mod heat;
 mod loads;
 mod means;
 mod mixing;

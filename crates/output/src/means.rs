@@ -2,7 +2,7 @@
 
 use glam::DVec3;
 use parallel::World;
-use solver::{MeanSums, Simulation};
+use solver::{Block, MeanSums, Simulation};
 use storage::{MeanField, Means};
 
 /// This rank's part; `None` if the run keeps none, or has no sample yet. Collective.
@@ -46,6 +46,32 @@ pub(crate) fn of(world: &World, simulation: &Simulation) -> Option<Means> {
         fields.push(field("particle_velocity", "m/s", 3, &|sums| {
             mean(sums.volume_flux, sums.volume)
         }));
+    }
+    let phases = [
+        ("temperature", case.fluid.is_some()),
+        ("particle_temperature", simulation.has_particles()),
+    ];
+    for (phase, (name, _)) in
+        phases.into_iter().enumerate().filter(|(_, (_, exists))| *exists && case.has_heat())
+    {
+        let of_block = |block: &Block| {
+            let both = block
+                .means
+                .as_ref()?
+                .values()
+                .iter()
+                .zip(block.mean_temperatures.as_ref()?.values());
+            Some(
+                both.map(|(sums, heat)| mean([heat[phase]; 3], [sums.fluid, sums.volume][phase]).x)
+                    .collect(),
+            )
+        };
+        fields.push(MeanField {
+            name,
+            unit: "K",
+            width: 1,
+            values: simulation.blocks.iter().filter_map(of_block).collect(),
+        });
     }
     Some(Means {
         time: simulation.time(),

@@ -17,8 +17,8 @@ pub(crate) fn rows(world: &World, simulation: &Simulation) -> Vec<(String, Row)>
         return Vec::new();
     };
     let (cells, periodic) = (case.cells().map(|count| count as i32), case.periodic());
-    // The velocity, the pressure, the solid fraction and the weight.
-    let mut sums = vec![[ExactSum::default(); 6]; case.probes.len()];
+    // The velocity, the pressure, the solid fraction, the temperature and the weight.
+    let mut sums = vec![[ExactSum::default(); 7]; case.probes.len()];
     for (probe, sums) in case.probes.iter().zip(&mut sums) {
         let place = DVec3::from(probe.position) / coupling.units.length - 0.5;
         for corner in CellBox::from_size([2; 3]).shifted(place.floor().as_ivec3().into()).cells() {
@@ -30,9 +30,15 @@ pub(crate) fn rows(world: &World, simulation: &Simulation) -> Vec<(String, Row)>
                 fluid.sample(CellBox::of_cell(cell), simulation.step > 0, |_, sample| {
                     let Some(sample) = sample else { return };
                     let [u, v, w] = sample.velocity.into();
-                    for (sum, value) in
-                        sums.iter_mut().zip([u, v, w, sample.pressure, sample.solid_fraction, 1.0])
-                    {
+                    for (sum, value) in sums.iter_mut().zip([
+                        u,
+                        v,
+                        w,
+                        sample.pressure,
+                        sample.solid_fraction,
+                        sample.temperature,
+                        1.0,
+                    ]) {
                         *sum += weight * value;
                     }
                 });
@@ -41,12 +47,14 @@ pub(crate) fn rows(world: &World, simulation: &Simulation) -> Vec<(String, Row)>
     }
     world.sum(&mut sums);
 
-    let row_of = |sums: &[ExactSum; 6]| {
-        let [u, v, w, pressure, solid_fraction, _] = sums.map(|sum| sum.value() / sums[5].value());
+    let row_of = |sums: &[ExactSum; 7]| {
+        let [u, v, w, pressure, solid_fraction, temperature, _] =
+            sums.map(|sum| sum.value() / sums[6].value());
         let mut row = vec![("time".to_owned(), simulation.time())];
         push_vector(&mut row, "velocity", [u, v, w]);
         row.push(("pressure".into(), pressure + simulation.problem.reference_pressure()));
         row.push(("solid_fraction".into(), solid_fraction));
+        row.extend(case.has_heat().then(|| ("temperature".into(), temperature)));
         row
     };
     case.probes

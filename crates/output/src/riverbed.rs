@@ -1,5 +1,6 @@
 //! What a river engineer asks of a bed under a flow along x, with z upward.
 
+use coupling::Treatment;
 use lanes::ExactSum;
 use parallel::World;
 use solver::Simulation;
@@ -18,8 +19,19 @@ pub(crate) fn extend(row: &mut Row, world: &World, simulation: &Simulation) {
     // The solid fraction of each layer of cells, then the solids' flux and their force on the fluid.
     let mut sums = vec![ExactSum::default(); nz + 2];
     for block in &simulation.blocks {
-        for motion in block.grains.motion() {
-            sums[nz] += dem_core::sphere_volume(2.0 * motion.radius()) * motion.velocity().x;
+        for (index, (motion, traits)) in
+            block.grains.motion().iter().zip(block.grains.traits()).enumerate()
+        {
+            let volume = dem_core::sphere_volume(2.0 * motion.radius());
+            sums[nz] += volume * motion.velocity().x;
+            if simulation.step > 0
+                && coupling.treatment(traits.group, 2.0 * motion.radius()) == Treatment::Resolved
+            {
+                // It deposits nothing, and the fluid in its place hands it the body force.
+                let weight = (traits.density - coupling.density) * coupling.gravity.x;
+                sums[nz + 1] +=
+                    (weight + coupling.body_force.x) * volume - block.grains.outside_force(index).x;
+            }
         }
         let Some(fluid) = &block.fluid else { continue };
         fluid.sample(block.cells, simulation.step > 0, |cell, sample| {
@@ -39,7 +51,7 @@ pub(crate) fn extend(row: &mut Row, world: &World, simulation: &Simulation) {
         .map(|(layer, fraction)| (1.0 - fraction) * (height - layer as f64).clamp(0.0, 1.0))
         .sum();
     let stress = -sums[nz + 1].value() / area - coupling.body_force.x * pore_water * cell_size;
-    let weight = case.main_group().map_or(f64::NAN, |sand| {
+    let weight = case.bed_group().map_or(f64::NAN, |sand| {
         (sand.density - coupling.density)
             * coupling.gravity.length()
             * sand.diameter.median_by_mass()

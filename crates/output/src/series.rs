@@ -2,9 +2,10 @@
 
 use bytemuck::{Pod, Zeroable};
 
+use coupling::{OWED, Treatment};
 use dem_core::Tally;
 use glam::DVec3;
-use lanes::ExactSum;
+use lanes::{BoundedSums, ExactSum};
 use parallel::World;
 use solver::Simulation;
 
@@ -42,6 +43,7 @@ struct Sums {
     momentum: VectorSum,
     volume_flux: VectorSum,
     compression: ExactSum,
+    resolved_cells: ExactSum,
 }
 
 pub(crate) fn row(
@@ -55,29 +57,53 @@ pub(crate) fn row(
     let mut sums = Sums::default();
     for block in &simulation.blocks {
         sums.particles += block.grains.len() as u64;
-        let particles = (0..block.grains.len()).map(|index| block.grains.particle(index));
-        for particle in particles.filter(|particle| !particle.is_fixed()) {
+        let grains = &block.grains;
+        let particles = (0..grains.len()).map(|index| (index, grains.particle(index)));
+        for (index, particle) in particles.filter(|(_, particle)| !particle.is_fixed()) {
             let (speed_squared, spin_squared) =
                 (particle.velocity.length_squared(), particle.angular_velocity.length_squared());
             sums.moving += 1;
-            sums.kinetic_energy += 0.5
-                * (particle.mass() * speed_squared + particle.moment_of_inertia() * spin_squared);
+            let turning = match index < grains.clump_count() {
+                true => grains.angular_momentum(index).dot(particle.angular_velocity),
+                false => particle.moment_of_inertia() * spin_squared,
+            };
+            sums.kinetic_energy += 0.5 * (particle.mass() * speed_squared + turning);
             sums.speed_squared += speed_squared;
             sums.position.add(particle.position);
             sums.velocity.add(particle.velocity);
             sums.momentum.add(particle.mass() * particle.velocity);
+            if let Some(coupling) = simulation.coupling.as_ref().filter(|coupling| {
+                coupling.treatment(particle.traits.group, particle.diameter) == Treatment::Resolved
+            }) {
+                // The lattice has fluid in its place, and has given up what it is owed.
+                let owed = DVec3::from_slice(&grains.values(grains.column(&OWED))[index]);
+                sums.momentum.add(owed - coupling.density * particle.volume() * particle.velocity);
+            }
         }
-        if let Some(fluid) = &block.fluid {
+        if let Some((fluid, coupling)) = block.fluid.as_ref().zip(simulation.coupling.as_ref()) {
+            // No speed is a thousand cells an update.
+            let mut bounds = [1e3 * coupling.units.velocity(); 11];
+            bounds[3..6]
+                .fill(1e3 * coupling.units.velocity() * coupling.density * coupling.units.volume());
+            bounds[9..].fill(1e3);
+            let mut cells = BoundedSums::new(bounds);
             fluid.sample(block.cells, simulation.step > 0, |cell, sample| {
-                if let Some(sample) = sample {
-                    peaks.note(cell, &sample);
-                    sums.fluid_cells += 1;
-                    sums.fluid_velocity.add(sample.velocity);
-                    sums.momentum.add(sample.momentum);
-                    sums.volume_flux.add(sample.volume_flux);
-                    sums.compression += sample.compression;
-                }
+                let Some(sample) = sample else { return };
+                peaks.note(cell, &sample);
+                sums.fluid_cells += 1;
+                let mut terms = [sample.compression; 11];
+                (sample.velocity * (1.0 - sample.resolved_fraction)).write_to_slice(&mut terms);
+                sample.momentum.write_to_slice(&mut terms[3..]);
+                sample.volume_flux.write_to_slice(&mut terms[6..]);
+                terms[10] = sample.resolved_fraction;
+                cells.add(terms);
             });
+            let vectors = [&mut sums.fluid_velocity, &mut sums.momentum, &mut sums.volume_flux];
+            let totals = vectors
+                .into_iter()
+                .flat_map(|vector| &mut vector.0)
+                .chain([&mut sums.compression, &mut sums.resolved_cells]);
+            totals.zip(cells.finish()).for_each(|(total, sum)| *total += sum);
         }
     }
     world.sum(std::slice::from_mut(&mut sums));
@@ -106,7 +132,8 @@ pub(crate) fn row(
     push_vector(
         &mut row,
         "fluid_velocity",
-        sums.fluid_velocity.value() / sums.fluid_cells.max(1) as f64,
+        sums.fluid_velocity.value()
+            / (sums.fluid_cells.max(1) as f64 - sums.resolved_cells.value()),
     );
     push_vector(&mut row, "momentum", sums.momentum.value());
     let variance = (sums.speed_squared.value() / moving - velocity.length_squared()).max(0.0);

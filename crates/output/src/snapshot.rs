@@ -4,6 +4,7 @@ mod fields;
 mod meshes;
 
 use dem_core::Property;
+use glam::DQuat;
 use parallel::World;
 use solver::{Block, Simulation};
 use storage::{FluidBlock, ParticleProperty, Snapshot};
@@ -19,9 +20,8 @@ pub(crate) fn with<T>(
     if simulation.has_particles()
         && (asked.contacts || asked.particle_fields.iter().any(fields::needs_contacts))
     {
-        simulation.swarm.refresh_ghosts(&mut simulation.blocks);
+        contacts = simulation.swarm.contacts(&mut simulation.blocks, time);
         simulation.blocks.iter_mut().for_each(Block::particles_changed);
-        contacts = simulation.blocks.iter_mut().map(|block| block.grains.contacts(time)).collect();
     }
     let (simulation, case) = (&*simulation, &simulation.problem.case);
     let mut properties = shown_properties(simulation);
@@ -58,6 +58,8 @@ pub(crate) fn with<T>(
         solids: (!case.solids.is_empty())
             .then(|| meshes::solids(simulation, world.is_root()))
             .as_ref(),
+        spheres: case.has_clumps().then(|| meshes::spheres(simulation)).as_ref(),
+        has_heat: case.has_heat(),
     })
 }
 
@@ -82,14 +84,42 @@ fn shown_properties(simulation: &Simulation) -> Vec<ParticleProperty> {
         let values = traits.map(|traits| case.particles[traits.group as usize].parcel).collect();
         ParticleProperty { name: "parcel", unit: "1", width: 1, values }
     });
-    shown.map(gather).chain(parcels).collect()
+    shown
+        .map(gather)
+        .chain(parcels)
+        .chain(case.has_clumps().then(|| attitudes(simulation)).into_iter().flatten())
+        .collect()
 }
 
-/// A cell in a solid at rest has no velocity and a solid fraction of zero.
+/// Each particle's turn from how its shape was drawn, and its angular momentum.
+fn attitudes(simulation: &Simulation) -> [ParticleProperty; 2] {
+    let [mut turns, mut momenta] = [Vec::new(), Vec::new()];
+    for Block { grains, .. } in &simulation.blocks {
+        for (index, traits) in grains.traits().iter().enumerate() {
+            let principal = grains
+                .physics()
+                .clump(traits.group)
+                .map_or(DQuat::IDENTITY, |clump| clump.principal);
+            let DQuat { w, x, y, z } = grains.orientation(index) * principal.conjugate();
+            turns.extend([w, x, y, z]);
+            momenta.extend(grains.angular_momentum(index).to_array());
+        }
+    }
+    [
+        ParticleProperty { name: "orientation", unit: "1", width: 4, values: turns },
+        ParticleProperty { name: "angular_momentum", unit: "kg m^2/s", width: 3, values: momenta },
+    ]
+}
+
+/// A cell in a solid at rest has no velocity, a solid fraction of zero, and the fluid's first temperature.
 fn cells_of(simulation: &Simulation, block: &Block) -> Option<FluidBlock> {
     let mut cells = FluidBlock { cells: block.cells, ..FluidBlock::default() };
     let reference_pressure = simulation.problem.reference_pressure();
+    let start = simulation.problem.case.fluid.as_ref()?.temperature;
     block.fluid.as_ref()?.sample_all(block.cells, simulation.step > 0, |_, sample| {
+        if let Some(start) = start {
+            cells.temperature.push(sample.map_or(start, |sample| sample.temperature));
+        }
         let sample = sample.unwrap_or_default();
         cells.velocity.push(sample.velocity.into());
         cells.pressure.push(sample.pressure + reference_pressure);

@@ -1,6 +1,7 @@
 //! The run watches itself. A watcher is one file with a function `look`, and a line in
 //! [`WATCHERS`]. It sees its own rank's blocks, and the worst finding of all ranks stands.
 
+mod heat;
 mod mach;
 mod overlap;
 mod peaks;
@@ -31,6 +32,7 @@ const WATCHERS: &[(&str, Watcher)] = &[
     ("mach", mach::look),
     ("volume", volume::look),
     ("ringing", ringing::look),
+    ("heat", heat::look),
 ];
 
 /// What a watcher sees: at each row of the series, and wherever the run stops between two.

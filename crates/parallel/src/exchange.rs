@@ -17,19 +17,23 @@ pub enum Phase {
     Ghosts,
     /// Migrating particles. Only ranks that announced it send.
     Migrants,
+    /// What blocks have summed on the ghosts of large particles, back to their owners.
+    Returns,
     /// The flow in the ghost cells.
     Flow,
     /// What particles have put on the cells.
     Deposits,
+    /// Grains that are wider than a cell, to the blocks that they touch, and those blocks' sums back.
+    Visits,
 }
-
 impl Phase {
     fn network(self) -> usize {
         match self {
             Self::Cells => 0,
-            Self::Ghosts | Self::Migrants => 1,
+            Self::Ghosts | Self::Migrants | Self::Returns => 1,
             Self::Flow => 2,
             Self::Deposits => 3,
+            Self::Visits => 4,
         }
     }
 }
@@ -43,12 +47,14 @@ pub struct Reach {
     pub flow: i32,
     /// [`Phase::Deposits`], likewise.
     pub deposits: i32,
+    /// [`Phase::Visits`], likewise.
+    pub visits: i32,
 }
 
 /// One rank's end of the messages between blocks.
 pub struct Exchange {
     communicator: SimpleCommunicator,
-    networks: [Network; 4],
+    networks: [Network; 5],
     will_migrate: bool,
     meeting: f64,
     waited: Duration,
@@ -80,6 +86,7 @@ impl Exchange {
                 network(reach.particles.map(|cells| cells.ceil() as i32), &is_near),
                 network([reach.flow; 3], &|_| true),
                 network([reach.deposits; 3], &|_| true),
+                network([reach.visits; 3], &|_| true),
             ],
             will_migrate: false,
             meeting: f64::INFINITY,

@@ -69,7 +69,7 @@ pub(crate) fn choose(case: &mut Case, expected: &Expectation, source: &Source) {
     let grains = || expected.grains.iter();
     let sinks = |grain: &Grain| grain.terminal_speed(&fluid, gravity) > LIFTED * expected.current;
     let reasons = [
-        (is_laminar || !expected.moves, ""),
+        (is_laminar || !expected.moves || grains().all(|grain| grain.diameter > SLACK * cell), ""),
         (grains().all(sinks), "the grains fall too fast for small eddies to lift them"),
     ];
     drop_if(&keys.get("dispersion"), &mut case.model.dispersion, (false, "false"), &reasons);
@@ -84,7 +84,14 @@ pub(crate) fn choose(case: &mut Case, expected: &Expectation, source: &Source) {
     let is_quick = |grain: &Grain| grain.response_time(case, &fluid) < case.time.step;
     let reasons = [
         (!expected.moves || is_gas || case.time.response_time > 0.0, ""),
-        (case.model.added_mass == 0.0, ""),
+        (
+            case.model.added_mass == 0.0
+                || case
+                    .particles
+                    .iter()
+                    .all(|group| group.smallest_diameter >= group.resolved_from),
+            "",
+        ),
         (is_crowd(expected) && case.particles.iter().any(is_dense), ""),
         (is_crowd(expected) && grains().all(is_quick), "the grains follow the fluid within a step"),
     ];
@@ -110,7 +117,7 @@ fn has_wide_cells_over_a_bed(case: &Case, expected: &Expectation) -> bool {
     };
     let is_swept = expected.bed_stress > 0.0
         || case.boundary.iter().any(|face| matches!(face.kind, FaceKind::Inflow(_)));
-    is_swept && (0..3).any(is_floor) && case.main_group().is_some_and(is_fine)
+    is_swept && (0..3).any(is_floor) && case.bed_group().is_some_and(is_fine)
 }
 
 fn seed_eddies(case: &mut Case, fluid: &Fluid, is_needed: bool, source: &Source) {

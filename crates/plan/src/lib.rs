@@ -7,6 +7,7 @@ mod choice;
 mod closures;
 mod duration;
 mod estimates;
+mod heat;
 mod intervals;
 mod length;
 mod limits;
@@ -23,6 +24,7 @@ use case::schema::Case;
 use case::{CaseError, Draft};
 
 use estimates::Expectation;
+pub use heat::Thermal;
 pub use scales::{Current, Scales};
 pub use solids::{MeshReader, extent};
 pub use sound::SoundDamping;
@@ -57,6 +59,7 @@ pub fn plan(Draft { mut case, source }: Draft, meshes: MeshReader) -> Result<Loa
     let (sinks, zones) =
         (solids::sinks(&case, &source, meshes), solids::zones(&mut case, &source, meshes));
     source.verdict()?;
+    heat::hold_still_bed(&mut case, &source);
     let solid_speed = solids::fastest_surface(&case, &solids);
 
     let real = Expectation::of(&case, solid_speed);
@@ -76,6 +79,7 @@ pub fn plan(Draft { mut case, source }: Draft, meshes: MeshReader) -> Result<Loa
     scales.mesh_bytes = BUILDING * shapes.map(|solid| solid.bytes() as f64).sum::<f64>();
     range::warn(&case, &expected, &scales, &source.root());
     modulus::warn_if_soft(&case, &expected, &source.root());
+    heat::warn(&case, &expected, &source.root());
     source.verdict()?;
     Ok(Loaded {
         case,

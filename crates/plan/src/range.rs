@@ -26,6 +26,9 @@ const DENSEST_SHEARED: f64 = 0.5;
 /// The flow that a parcel induces at its own place, over its slip.
 const STRONGEST_WAKE: f64 = 2.0;
 
+/// The highest Reynolds number of a resolved grain, over the square of its width in cells.
+const REYNOLDS_PER_SQUARE_CELL: f64 = 1.5;
+
 struct Survey<'a> {
     case: &'a Case,
     expected: &'a Expectation,
@@ -47,6 +50,7 @@ pub(crate) fn warn(case: &Case, expected: &Expectation, scales: &Scales, root: &
             survey.flow(fluid);
             survey.bed();
             survey.parcels(fluid);
+            survey.wide_grains(fluid);
         }
     }
 }
@@ -136,6 +140,51 @@ impl Survey<'_> {
                     "makes parcels that drag the fluid along at {} times their own slip, so where they are dilute they sink as clusters do; lower it, or raise `domain.cell_size`",
                     short(induced / speed)
                 ));
+            }
+        }
+    }
+
+    /// Says how the fluid meets the grains that are wider than a cell.
+    fn wide_grains(&self, fluid: &Fluid) {
+        let (Some(cell), gravity) = (self.case.domain.cell_size, norm(self.case.domain.gravity))
+        else {
+            return;
+        };
+        for (group, item) in self.case.particles.iter().zip(self.root.get("particles").items()) {
+            let cells = group.largest_diameter / cell;
+            if group.largest_diameter < group.resolved_from {
+                if cells > 12.0 && group.parcel == 1.0 {
+                    item.get("resolved").warn(format!("is false for grains of {} cells, and stencils were checked up to 8; leave it out, or raise `domain.cell_size`", short(cells)));
+                }
+                if cells > group.narrow_cells() && group.resolved.is_none() {
+                    item.get("resolved").note(
+                        "false",
+                        &format!(
+                            "grains of up to {} cells get a stencil that spans three times their width",
+                            short(cells)
+                        ),
+                    );
+                }
+                continue;
+            }
+            if group.resolved.is_none() {
+                item.get("resolved").note(
+                    "true",
+                    &format!("for the grains from {} m on", short(group.resolved_from)),
+                );
+            }
+            let grain = Grain::of(group, group.smallest_diameter.max(group.resolved_from));
+            let falling = if group.fixed {
+                0.0
+            } else {
+                grain.terminal_speed(fluid, gravity).min(self.expected.fluid_speed.value)
+            };
+            let (reynolds, cells) = (
+                grain.reynolds(fluid, falling.max(f64::from(group.fixed) * self.expected.current)),
+                grain.diameter / cell,
+            );
+            if reynolds > REYNOLDS_PER_SQUARE_CELL * cells * cells {
+                item.warn(format!("is resolved by {} cells, too few for its boundary layer at a Reynolds number of {}, so its drag may be far too high; it takes {} cells, or set `resolved` = false", short(cells), short(reynolds), (reynolds / REYNOLDS_PER_SQUARE_CELL).sqrt().ceil()));
             }
         }
     }
@@ -241,10 +290,18 @@ impl Survey<'_> {
         let (Some(cell), Some(0.03..)) = (self.case.domain.cell_size, self.scales.shields) else {
             return;
         };
-        let beds = self.moving().filter(|(group, _)| group.packing == Packing::Settled);
-        let coarsest = beds.map(|(group, _)| group.diameter.median_by_mass()).reduce(f64::max);
+        let volume = |group: &Group| group.count as f64 * group.mean_volume;
+        let most = self.case.main_group().map_or(0.0, volume);
+        let is_bed = |group: &Group| {
+            (group.packing == Packing::Settled
+                || group.fraction_of_region() > CROWDED
+                    && group.region != self.case.domain.region())
+                && volume(group) >= 0.2 * most
+        };
+        let beds = self.moving().filter(|(group, _)| is_bed(group));
+        let finest = beds.map(|(group, _)| group.diameter.median_by_mass()).reduce(f64::min);
         let widest = WIDEST_CELL_OVER_BED[usize::from(self.case.model.bed_surface)];
-        if let Some(diameter) = coarsest.filter(|diameter| cell > SLACK * widest * diameter) {
+        if let Some(diameter) = finest.filter(|diameter| cell > SLACK * widest * diameter) {
             self.root.get("domain").get("cell_size").warn(format!(
                 "is {} median diameters, and bed load is validated up to {widest}",
                 short(cell / diameter)

@@ -7,11 +7,16 @@ use case::short;
 use geometry::Solid;
 
 use crate::estimates::{Expectation, Grain, open_share, volume_by};
-use crate::{SoundDamping, Stillness};
+use crate::{SoundDamping, Stillness, Thermal};
 use crate::{closures, limits};
 
 const MEMORY_PER_PARTICLE: f64 = 1100.0;
 const MEMORY_PER_CELL: f64 = 400.0;
+/// Of a clump.
+const MEMORY_PER_SPHERE: f64 = 500.0;
+/// These two are for each cell.
+const MEMORY_FOR_HEAT: f64 = 320.0;
+const MEMORY_FOR_RESOLVED: f64 = 80.0;
 /// A snapshot has twelve numbers and a group for a particle, and five numbers for a cell.
 const SNAPSHOT_PER_PARTICLE: f64 = 100.0;
 const SNAPSHOT_PER_CELL: f64 = 40.0;
@@ -68,6 +73,8 @@ pub struct Scales {
     pub contact_duration: Option<f64>,
     /// What tells a grain at rest from one in motion; `None` if none may rest.
     pub stillness: Option<Stillness>,
+    /// `None` without heat.
+    pub thermal: Option<Thermal>,
     /// Those at the start, and those fed by the end as far as they fit.
     pub particles: u64,
     /// Over all ranks.
@@ -135,6 +142,13 @@ impl Scales {
             (share * volume(group) / group.mean_volume).round()
         };
         let particles: f64 = case.particles.iter().zip(zones).map(count).sum();
+        let spheres =
+            |group: &Group| group.clump.as_ref().map_or(0.0, |clump| clump.spheres.len() as f64);
+        let spheres: f64 =
+            case.particles.iter().zip(zones).map(|both| spheres(both.0) * count(both)).sum();
+        let per_cell = MEMORY_PER_CELL
+            + f64::from(case.has_heat()) * MEMORY_FOR_HEAT
+            + f64::from(case.has_resolved()) * MEMORY_FOR_RESOLVED;
         let cells = fluid.map_or(0.0, |_| case.cells().iter().map(|&cells| cells as f64).product());
         let snapshots =
             1.0 + case.snapshot_steps().map_or(0.0, |every| (time.steps / every + 1) as f64);
@@ -167,8 +181,11 @@ impl Scales {
             sound_damping: SoundDamping::of(case, expected, time.lattice_steps.into()),
             contact_duration: limits::shortest_contact(case, expected),
             stillness: Stillness::of(case, expected),
+            thermal: Thermal::of(case, expected),
             particles: particles as u64,
-            memory_bytes: MEMORY_PER_PARTICLE * particles + MEMORY_PER_CELL * cells,
+            memory_bytes: MEMORY_PER_PARTICLE * particles
+                + MEMORY_PER_SPHERE * spheres
+                + per_cell * cells,
             mesh_bytes: 0.0,
             output_bytes: snapshots
                 * (SNAPSHOT_PER_PARTICLE * particles + SNAPSHOT_PER_CELL * cells)
@@ -188,6 +205,8 @@ impl fmt::Display for Scales {
             ("Stokes number", self.stokes, ""),
             ("Galileo number", self.galileo, ""),
             ("Shields number", self.shields, ""),
+            ("Prandtl number", self.thermal.and_then(|heat| heat.prandtl), ""),
+            ("Biot number", self.thermal.and_then(|heat| heat.biot), ""),
             ("lattice Mach number", self.mach, ""),
             ("relaxation time - 1/2", self.relaxation_time.map(|time| time - 0.5), ""),
             ("drag number", self.drag_number, ""),

@@ -68,6 +68,7 @@ pub(crate) fn scale_inertia(case: &mut Case, expected: &Expectation, source: &So
     let is_free = case.time.multirate
         && is_planned
         && is_crowd(expected)
+        && !case.has_resolved()
         && !case.particles.iter().any(is_thrown);
     let [time, factor] = proposal(case, fluid, expected).filter(|_| is_free).unwrap_or([0.0, 1.0]);
     case.time.response_time = response.fixed().unwrap_or(time);

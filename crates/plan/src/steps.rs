@@ -63,6 +63,7 @@ pub(crate) fn choose(case: &mut Case, expected: &Expectation, source: &Source) {
         .and_then(|duration| fit_substep(duration, &mut substep_limits));
 
     let mut step_limits = limits::on_step(case, expected);
+    step_limits.extend(crate::heat::on_step(case));
     if let Some(seconds) = step.fixed() {
         warn_beyond(seconds, &step_limits, &step.item);
     }

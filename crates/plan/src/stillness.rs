@@ -39,8 +39,11 @@ impl Stillness {
             .iter()
             .map(|grain| grain.diameter / speed_of(grain))
             .fold(0.0, f64::max);
-        let is_worth_it =
-            case.time.rest && expected.moves && expected.particles >= FEWEST_PARTICLES;
+        let has_spheres = case.particles.iter().any(|group| !group.fixed && group.clump.is_none());
+        let is_worth_it = case.time.rest
+            && has_spheres
+            && expected.moves
+            && expected.particles >= FEWEST_PARTICLES;
         (is_worth_it && has_support && speed > 0.0).then_some(Self { speed, time })
     }
 }

@@ -19,7 +19,8 @@ const MOST_FRAMES: usize = 101;
 /// Snapshots that are read once more, to find the colour scales.
 const MOST_SURVEYED: usize = 21;
 const PICTURE_SIZE: [usize; 2] = [1100, 720];
-const FIELDS: [Field; 3] = [Field::Speed, Field::Pressure, Field::SolidFraction];
+const FIELDS: [Field; 4] =
+    [Field::Speed, Field::Pressure, Field::SolidFraction, Field::Temperature];
 /// The axes across the slices, with the vertical slices first.
 const NORMALS: [usize; 3] = [1, 0, 2];
 
@@ -69,6 +70,7 @@ pub fn make(directory: &Path, notes: &mut Vec<String>) -> Value {
     let colouring = |&(colouring, scale): &(Colouring, Scale)| match colouring {
         Colouring::Speed => scale.to_json("speed"),
         Colouring::Diameter => scale.to_json("diameter"),
+        Colouring::Temperature => scale.to_json("temperature"),
     };
     let field = |&(field, scale): &(Field, Scale)| scale.to_json(field.name());
     json!({
@@ -108,15 +110,20 @@ fn evenly(paths: &[PathBuf], most: usize) -> Vec<PathBuf> {
 
 impl Style {
     fn survey(paths: &[PathBuf], last: &Snapshot, note: &mut impl FnMut(Error)) -> Self {
-        let (mut speeds, mut diameters) = (Vec::new(), Vec::new());
+        let (mut speeds, mut diameters, mut temperatures) = (Vec::new(), Vec::new(), Vec::new());
         let mut fields = FIELDS.map(|_| Vec::new());
         let mut survey = |path: &Path| -> Result<(), Error> {
             let snapshot = Snapshot::open(path)?;
             let particles = Survey::of(&snapshot)?;
             speeds.push(particles.speed);
             diameters.push(particles.diameter);
+            temperatures.push(particles.temperature);
             let Some(cells) = snapshot.cells else { return Ok(()) };
-            for (field, ranges) in FIELDS.into_iter().zip(&mut fields) {
+            for (field, ranges) in FIELDS
+                .into_iter()
+                .zip(&mut fields)
+                .filter(|(field, _)| *field != Field::Temperature || snapshot.has_heat)
+            {
                 let mut range = Range::default();
                 for normal in NORMALS {
                     let slice = Slice::read(&snapshot, cells, field, normal)?;
@@ -135,6 +142,12 @@ impl Style {
         }
         if !has_particles && last.has_solids {
             colourings.push((Colouring::Speed, Scale::new(GRAINS, Range { low: 0.0, high: 0.0 })));
+        }
+        if has_particles && last.has_heat {
+            colourings.push((
+                Colouring::Temperature,
+                Scale::new(GRAINS, Range::over_time(&temperatures)),
+            ));
         }
         if diameter.width() > 0.0 {
             colourings.push((Colouring::Diameter, Scale::new(GRAINS, diameter)));

@@ -1,7 +1,11 @@
 //! What a column's name says: its quantity, component and unit.
 
 /// Units by the quantity's name; a pure number has none.
-const UNITS: [(&str, &str); 24] = [
+const UNITS: [(&str, &str); 28] = [
+    ("temperature", "K"),
+    ("fluid_temperature", "K"),
+    ("particle_temperature", "K"),
+    ("thermal_energy", "J"),
     ("time", "s"),
     ("speed", "m/s"),
     ("diameter", "m"),
@@ -29,7 +33,8 @@ const UNITS: [(&str, &str); 24] = [
 ];
 
 /// These follow the name of a solid or a face.
-const LOADS: [(&str, &str); 6] = [
+const LOADS: [(&str, &str); 7] = [
+    ("_heat_flow", "W"),
     ("_particle_force", "N"),
     ("_fluid_force", "N"),
     ("_particle_torque", "N·m"),
@@ -39,8 +44,13 @@ const LOADS: [(&str, &str); 6] = [
 ];
 
 /// These follow the name of a group.
-const OF_GROUPS: [(&str, &str); 4] =
-    [("_bed_load_flux", "m²/s"), ("_position", "m"), ("_velocity", "m/s"), ("_particles", "")];
+const OF_GROUPS: [(&str, &str); 5] = [
+    ("_temperature", "K"),
+    ("_bed_load_flux", "m²/s"),
+    ("_position", "m"),
+    ("_velocity", "m/s"),
+    ("_particles", ""),
+];
 
 /// Splits a column's name into the quantity and, for a vector, the axis.
 pub fn split(column: &str) -> (&str, Option<&str>) {

@@ -16,6 +16,7 @@ pub enum Field {
     Speed,
     Pressure,
     SolidFraction,
+    Temperature,
 }
 
 impl Field {
@@ -24,6 +25,7 @@ impl Field {
             Self::Speed => "speed",
             Self::Pressure => "pressure",
             Self::SolidFraction => "solid_fraction",
+            Self::Temperature => "temperature",
         }
     }
 
@@ -32,6 +34,7 @@ impl Field {
         match self {
             Self::Speed => Scale::new(colour::FLOW, from_zero),
             Self::SolidFraction => Scale::new(colour::PACKING, from_zero),
+            Self::Temperature => Scale::new(colour::GRAINS, range),
             Self::Pressure => {
                 let reach = range.high.max(-range.low);
                 // The ramp's pale middle is kept for zero.
@@ -68,7 +71,9 @@ impl Slice {
         };
         let mut part = vec![along(2), along(1), along(0)];
         let values = match field {
-            Field::Pressure | Field::SolidFraction => snapshot.read_fluid(field.name(), part)?,
+            Field::Pressure | Field::SolidFraction | Field::Temperature => {
+                snapshot.read_fluid(field.name(), part)?
+            }
             Field::Speed => {
                 part.push((0..3).into());
                 let velocity = snapshot.read_fluid("velocity", part)?;

@@ -24,12 +24,17 @@ pub struct Snapshot {
     /// Along x, y and z, if there is a fluid.
     pub cells: Option<[usize; 3]>,
     pub particles: usize,
+    /// The spheres to draw, and the group that holds them: the particles, unless some are clumps.
+    spheres: (usize, &'static str),
+    pub has_heat: bool,
 }
 
 pub struct Sphere {
     pub centre: DVec3,
     pub diameter: f64,
     pub speed: f64,
+    /// NaN without heat.
+    pub temperature: f64,
 }
 
 impl Snapshot {
@@ -60,6 +65,10 @@ impl Snapshot {
             Some(_) => return Err("fluid/pressure is not nz × ny × nx".into()),
         };
         let particles = shape("particles", "particles/diameter")?;
+        let count = |shape: Option<Vec<usize>>| shape.and_then(|shape| shape.first().copied());
+        let particles = count(particles).unwrap_or(0);
+        let spheres = count(shape("spheres", "spheres/diameter")?)
+            .map_or((particles, "particles"), |count| (count, "spheres"));
         let origin =
             file.attr("origin").and_then(|origin| origin.read_raw::<f64>()).unwrap_or_default();
         Ok(Self {
@@ -70,18 +79,27 @@ impl Snapshot {
             time: file.attr("time")?.read_scalar()?,
             domain_size,
             cells,
-            particles: particles.and_then(|shape| shape.first().copied()).unwrap_or(0),
+            particles,
+            spheres,
+            has_heat: file.link_exists("particles/temperature"),
             file,
         })
     }
 
     pub fn for_each_sphere(&self, mut visit: impl FnMut(Sphere)) -> Result<(), Error> {
+        let (count, group) = self.spheres;
+        let dataset = |name: &str| self.file.dataset(&format!("{group}/{name}"));
         let mut batch = |first: usize| -> hdf5::Result<()> {
-            let end = self.particles.min(first + BATCH);
-            let vectors = |name| self.file.dataset(name)?.read_slice_2d(s![first..end, 0..3]);
-            let positions = vectors("particles/position")?;
-            let velocities = vectors("particles/velocity")?;
-            let diameters = self.file.dataset("particles/diameter")?.read_slice_1d(first..end)?;
+            let end = count.min(first + BATCH);
+            let vectors = |name| dataset(name)?.read_slice_2d(s![first..end, 0..3]);
+            let positions = vectors(if group == "spheres" { "points" } else { "position" })?;
+            let velocities = vectors("velocity")?;
+            let diameters = dataset("diameter")?.read_slice_1d(first..end)?;
+            let temperatures = self
+                .has_heat
+                .then(|| dataset("temperature")?.read_slice_1d(first..end))
+                .transpose()?;
+            let mut temperatures = temperatures.into_iter().flatten();
             let rows = positions.outer_iter().zip(velocities.outer_iter()).zip(diameters);
             for ((x, v), diameter) in rows {
                 let speed = DVec3::new(v[0], v[1], v[2]).length();
@@ -89,11 +107,12 @@ impl Snapshot {
                     centre: DVec3::new(x[0], x[1], x[2]) - self.origin,
                     diameter,
                     speed,
+                    temperature: temperatures.next().unwrap_or(f64::NAN),
                 });
             }
             Ok(())
         };
-        (0..self.particles).step_by(BATCH).try_for_each(&mut batch).map_err(|e| self.error(e))
+        (0..count).step_by(BATCH).try_for_each(&mut batch).map_err(|e| self.error(e))
     }
 
     /// Visits the corners of each triangle of the solids, and whether it is a vessel's.

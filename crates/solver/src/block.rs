@@ -18,6 +18,8 @@ pub struct Block {
     pub fluid: Option<Fluid>,
     /// What the time means are made from, if the run keeps them.
     pub means: Option<Field<MeanSums>>,
+    /// With heat, the same for the fluid's share and for the particles' volume, times their temperatures.
+    pub mean_temperatures: Option<Field<[f64; 2]>>,
     /// The spell for which the fluid knows the cells of the moving solids.
     pub(crate) surveyed: Option<u64>,
     /// Its feeding sites.
@@ -39,6 +41,7 @@ impl Block {
             grains,
             fluid,
             means: None,
+            mean_temperatures: None,
             surveyed: None,
             queues: Queues::default(),
             located: false,

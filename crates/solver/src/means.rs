@@ -1,6 +1,6 @@
 //! Sums over time on the cells, from which the output makes the time means.
 
-use dem_core::Grains;
+use dem_core::{Grains, TEMPERATURE};
 use grid::{CellBox, Field};
 
 use crate::{Array, Problem, Simulation};
@@ -31,6 +31,9 @@ pub struct MeanSums {
 impl MeanSums {
     pub(crate) const ARRAY: Array =
         Array { name: "mean_sums", unit: "SI", width: size_of::<Self>() / 8, default: 0.0 };
+
+    pub(crate) const TEMPERATURES: Array =
+        Array { name: "mean_temperature_sums", unit: "SI", width: 2, default: 0.0 };
 
     /// Whether a run has too many cells for its particles, which only a dry one can.
     pub(crate) fn are_too_many(problem: &Problem) -> bool {
@@ -66,13 +69,22 @@ impl Simulation {
                     sums.wet_samples += 1.0;
                     sums.pressure += sample.pressure;
                     sums.fluid += 1.0 - sample.solid_fraction;
+                    if let Some(temperatures) = &mut block.mean_temperatures {
+                        temperatures[cell][0] += (1.0 - sample.solid_fraction) * sample.temperature;
+                    }
                     add(&mut sums.fluid_flux, (1.0 - sample.solid_fraction) * sample.velocity);
                 });
             }
-            for particle in by_id(&block.grains).map(|index| block.grains.particle(index)) {
+            for (index, particle) in
+                by_id(&block.grains).map(|index| (index, block.grains.particle(index)))
+            {
                 let cell = self.partition.owning_cell(particle.position);
                 if block.cells.contains(cell) {
                     means[cell].volume += particle.volume();
+                    if let Some(temperatures) = &mut block.mean_temperatures {
+                        temperatures[cell][1] += particle.volume()
+                            * block.grains.values(block.grains.column(&[TEMPERATURE]))[index][0];
+                    }
                     add(&mut means[cell].volume_flux, particle.volume() * particle.velocity);
                 }
             }

@@ -10,17 +10,19 @@ use std::cell::RefCell;
 
 use std::sync::Arc;
 
-use case_file::{Group, Packing, ParticleRecord, Placement, SnapshotReader};
-use dem_core::{Grains, Particle, Physics, Property, Sent, Surface, SurfaceShape, Traits};
+use case_file::{Case, Group, Packing, ParticleRecord, Placement, SnapshotReader};
+use dem_core::{
+    CLUMP_PROPERTIES, Grains, Particle, Physics, Property, Sent, Surface, SurfaceShape, Traits,
+};
 use geometry::Motion;
-use glam::DVec3;
+use glam::{DQuat, DVec3};
 use parallel::World;
 
 use self::scatter::Scatter;
 use crate::error::agree;
-use crate::group::member;
+use crate::group::{Posed, member, posed};
 use crate::partition::Partition;
-use crate::setup::Problem;
+use crate::setup::{Problem, heat};
 use crate::swarm::Swarm;
 use crate::{InputError, StartError, Warning};
 
@@ -38,7 +40,7 @@ impl Overseer for () {
 }
 
 /// The particles of each of this rank's blocks.
-type Population = Vec<Vec<Particle>>;
+type Population = Vec<Vec<Posed>>;
 
 /// What every stage of a packing needs.
 #[derive(Clone, Copy)]
@@ -66,6 +68,15 @@ impl Site<'_> {
         &self.problem.case.particles[traits.group as usize]
     }
 
+    /// Appends what the row of a particle begins with in any stage.
+    fn begin_row(&self, (particle, DQuat { w, x, y, z }): Posed, rows: &mut Vec<f64>) {
+        particle.begin_row(rows);
+        // The mobility, which follows from the rest, comes first.
+        if self.problem.physics.has_clumps() {
+            rows.extend([0.0; 6].into_iter().chain([w, x, y, z]));
+        }
+    }
+
     /// Blocks of their own for a stage, with its own physics and properties. Each is given the
     /// rows of its particles.
     fn stage(
@@ -74,6 +85,8 @@ impl Site<'_> {
         properties: &[Property],
         rows: impl IntoIterator<Item = Vec<f64>>,
     ) -> Stage {
+        let shapes = if physics.has_clumps() { &CLUMP_PROPERTIES[..] } else { &[] };
+        let properties = &[shapes, properties].concat();
         let exchange = self.partition.exchange(self.world, &physics, true);
         let mut blocks =
             self.partition.empty_grains(self.world, &exchange, &Arc::new(physics), properties);
@@ -108,13 +121,18 @@ fn starting_motion(particle: &Particle) -> impl Iterator<Item = f64> {
 }
 
 /// The particles of a block, each with its [`STARTING_MOTION`] in place of the stage's.
-fn set_going(grains: &Grains) -> impl Iterator<Item = Particle> {
+fn set_going(grains: &Grains) -> impl Iterator<Item = Posed> {
     let [velocity, angular_velocity] =
         STARTING_MOTION.map(|property| grains.values(grains.column(&[property])));
-    (0..grains.len()).map(move |index| Particle {
-        velocity: DVec3::from_slice(&velocity[index]),
-        angular_velocity: DVec3::from_slice(&angular_velocity[index]),
-        ..grains.particle(index)
+    (0..grains.len()).map(move |index| {
+        (
+            Particle {
+                velocity: DVec3::from_slice(&velocity[index]),
+                angular_velocity: DVec3::from_slice(&angular_velocity[index]),
+                ..grains.particle(index)
+            },
+            grains.orientation(index),
+        )
     })
 }
 
@@ -150,9 +168,19 @@ pub(crate) fn populate(
         first = relax::relax(site, first, waits)?;
     }
     for (grains, particles) in blocks.iter_mut().zip(first) {
-        grains.insert(particles);
+        grains.insert_with(particles, &[]);
+        heat::welcome(&problem.case, grains);
     }
     Ok(warnings.into_inner())
+}
+
+/// The drag on a clump's spin that goes with a `drag` on its velocity. It holds one whose axis is given.
+fn spin_drag(case: &Case, particle: &Particle, drag: f64, keeps_axis: bool) -> f64 {
+    let group = &case.particles[particle.traits.group as usize];
+    let inertia = group.clump.as_ref().map_or(0.0, |clump| clump.inertia.y);
+    drag * inertia
+        * particle.diameter.powi(2)
+        * if keeps_axis && group.axis.is_some() { 1e12 } else { 1.0 }
 }
 
 /// A surface as it is before time zero.
@@ -213,7 +241,14 @@ fn place(
                     barriers.iter().find(|(_, solid)| solid.contains(solid.in_window(position)));
                 buried = buried.or(solid.map(|&(solid, _)| (number, solid)));
             }
-            population[block].push(particle);
+            let given =
+                record.orientation.zip(group.clump.as_ref()).filter(|_| group.axis.is_none());
+            population[block].push(given.map_or_else(
+                || posed(&problem.case, particle),
+                |([w, x, y, z], clump)| {
+                    (particle, DQuat::from_xyzw(x, y, z, w).normalize() * clump.principal)
+                },
+            ));
         }
         number += 1;
     };

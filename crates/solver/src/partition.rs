@@ -11,7 +11,7 @@ use grid::{Cell, CellBox};
 use parallel::{Exchange, Layout, Phase, Reach, World, choose_block_counts};
 
 use crate::InputError;
-use crate::setup::PACKED;
+use crate::setup::{PACKED, sizes};
 
 /// A block is cut further beyond this many particles, which bounds the memory that sorting takes.
 const PARTICLES_PER_BLOCK: u64 = 400_000;
@@ -29,7 +29,9 @@ pub struct Partition {
     pub layout: Layout,
     space: Space,
     has_fluid: bool,
-    has_wall_model: bool,
+    /// Whether the ghost cells of a clear fluid are read.
+    reads_ghost_cells: bool,
+    visiting_reach: i32,
 }
 
 impl Partition {
@@ -57,7 +59,8 @@ impl Partition {
             layout: Layout::new(cells, case.periodic(), counts, ranks),
             space,
             has_fluid: case.fluid.is_some(),
-            has_wall_model: case.model.wall_model,
+            reads_ghost_cells: case.model.wall_model || case.fluid.is_some() && case.has_heat(),
+            visiting_reach: sizes::visiting_reach(case),
         })
     }
 
@@ -113,9 +116,10 @@ impl Partition {
         let is_coupled = self.has_fluid && has_particles;
         let reach = Reach {
             particles: (f64::from(has_particles) * physics.ghost_width() / self.cell_size()).into(),
-            flow: if is_coupled || self.has_wall_model { GHOST_LAYERS } else { 0 },
+            flow: if is_coupled || self.reads_ghost_cells { GHOST_LAYERS } else { 0 },
             // Deposits reach two cells out of a block, and its neighbour reads three cells out.
             deposits: if is_coupled { 2 + GHOST_LAYERS } else { 0 },
+            visits: self.visiting_reach,
         };
         Exchange::new(world, &self.layout, reach)
     }

@@ -3,18 +3,21 @@
 pub(crate) mod cover;
 pub(crate) mod eddies;
 mod fluid;
+pub(crate) mod heat;
 pub(crate) mod inflow;
 pub(crate) mod initial_flow;
 mod lubrication;
 pub(crate) mod particles;
+pub(crate) mod sizes;
 pub(crate) mod solids;
 mod subgrid;
 
 use std::sync::Arc;
 
-use case_file::{Case, Loaded, Scales};
+use case_file::{Case, FaceKind, Loaded, Scales};
+use clump::Resistance;
 use coupling::{Coupling, Drag, Lift, Subgrid};
-use dem_core::{Physics, Property};
+use dem_core::{Conduction, Physics, Property};
 use glam::DVec3;
 use lanes::Isa;
 use parallel::{Exchange, World};
@@ -59,6 +62,9 @@ pub struct Problem {
     /// What displaces the case's closures.
     pub closures: CustomClosures,
     subgrid: Subgrid,
+    resistances: Vec<Option<Arc<Resistance>>>,
+    /// `None` unless the run has heat and particles.
+    pub(crate) conduction: Option<Conduction>,
     /// What inflows bring in, if any has eddies.
     pub(crate) inflow_eddies: Option<Eddies>,
 }
@@ -74,6 +80,16 @@ fn particle_properties(case: &Case, physics: &Physics) -> Vec<Property> {
     }
     if physics.rest.is_some() {
         properties.extend(dem_core::Rest::PROPERTIES);
+    }
+    if physics.has_clumps() {
+        properties.extend(dem_core::CLUMP_PROPERTIES);
+    }
+    if case.has_resolved() {
+        properties.extend(coupling::OWED);
+    }
+    if case.has_heat() {
+        properties.extend([dem_core::TEMPERATURE, dem_core::HEAT_CAPACITY]);
+        properties.extend(coupling::Heat::PROPERTIES.into_iter().filter(|_| case.fluid.is_some()));
     }
     properties
 }
@@ -95,6 +111,8 @@ impl Problem {
         let inflow_eddies =
             has_eddies.then(|| Eddies::new(&case, 0.5 * scales.current.width, DVec3::ZERO));
         let mut problem = Self {
+            resistances: sizes::resistances(&case),
+            conduction: heat::conduction(&case),
             case,
             scales,
             warnings,
@@ -124,6 +142,18 @@ cells of their size; shrink `domain.size`, or set `output.mean_fields = false`".
     pub(crate) fn barriers(&self) -> impl Iterator<Item = (usize, geometry::Solid)> {
         let solids = self.solids.iter().map(|solid| solid.at(0.0)).enumerate();
         solids.filter(|&(index, _)| self.case.solids[index].stops_particles())
+    }
+
+    /// Where a particle at `position` leaves the run: by a face, or by a sink counted from six.
+    pub(crate) fn exit_at(&self, position: DVec3) -> Option<usize> {
+        let beyond = |face: usize| match face % 2 {
+            0 => -position[face / 2],
+            _ => position[face / 2] - self.case.domain.size[face / 2],
+        };
+        let is_open =
+            |face: usize| matches!(self.case.boundary[face].kind, FaceKind::Outflow { .. });
+        let face = (0..6).find(|&face| beyond(face) > 0.0 && is_open(face));
+        face.or_else(|| Some(6 + self.sinks.iter().position(|sink| sink.contains(position))?))
     }
 
     /// The blocks for so many ranks of so many threads.

@@ -4,17 +4,20 @@ mod apparatus;
 mod balance;
 mod drive;
 mod fault;
+mod heat;
 mod population;
 mod pressure;
 mod projection;
 mod start;
 mod step;
+mod visits;
 
 use std::sync::Arc;
 
 use coupling::Coupling;
 use dem_core::{DeepOverlap, Tally};
 use glam::DVec3;
+use lanes::ExactSum;
 use parallel::World;
 
 use self::population::Supply;
@@ -51,6 +54,9 @@ pub struct Simulation {
     tally: Tally,
     /// The deepest of this rank's overlaps that were too deep, with the step that it ended in.
     pub deep_overlap: Option<(u64, DeepOverlap)>,
+    /// The heat that each solid and then each face has given the fluid on this rank, and then the same
+    /// for the particles, until the output takes it.
+    pub heat_given: Vec<ExactSum>,
     /// What the user has yet to be told.
     pub warnings: Vec<Warning>,
     /// What the feeds keep outside the blocks.

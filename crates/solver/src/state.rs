@@ -90,13 +90,14 @@ impl Part {
             let arrays = vec![Array { name, unit, width, default: 0.0 }];
             parts.push(Self { name, rows: Rows::Cells, arrays });
         }
-        if problem.keeps_means() {
-            parts.push(Self {
-                name: MeanSums::ARRAY.name,
-                rows: Rows::Means,
-                arrays: vec![MeanSums::ARRAY],
-            });
-        }
+        let sums = [MeanSums::ARRAY]
+            .into_iter()
+            .chain(problem.case.has_heat().then_some(MeanSums::TEMPERATURES));
+        parts.extend(sums.filter(|_| problem.keeps_means()).map(|array| Self {
+            name: array.name,
+            rows: Rows::Means,
+            arrays: vec![array],
+        }));
         parts
     }
 }
@@ -124,6 +125,10 @@ impl Block {
                 if let Some(fluid) = &self.fluid {
                     fluid.visit_field(part.name, visit);
                 }
+            }
+            Rows::Means if part.name == MeanSums::TEMPERATURES.name => {
+                let sums = self.mean_temperatures.iter().flat_map(|sums| sums.values());
+                self.cells.cells().zip(sums).for_each(|(cell, sums)| visit(cell, sums));
             }
             Rows::Means => {
                 let sums = self.means.iter().flat_map(|means| means.values());
@@ -158,6 +163,10 @@ impl Block {
                     fluid.restore_field(part.name, rows);
                 }
             }
+            Rows::Means if part.name == MeanSums::TEMPERATURES.name => self
+                .mean_temperatures
+                .iter_mut()
+                .for_each(|sums| sums.values_mut().copy_from_slice(cast_slice(rows))),
             Rows::Means => self
                 .means
                 .iter_mut()

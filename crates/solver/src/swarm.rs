@@ -1,6 +1,6 @@
 //! Substeps of all of a rank's particles, with the messages that they need.
 
-use dem_core::{Due, Grains};
+use dem_core::{ContactForce, Due, Grains};
 use parallel::{Exchange, Phase};
 
 /// Below this many particles a rank's blocks take turns on one thread.
@@ -19,7 +19,8 @@ impl Swarm {
         Self { exchange, clock: 0 }
     }
 
-    /// Advances every particle by one substep, in one round of messages, or two when some migrate.
+    /// Advances every particle by one substep, in one round of messages. One more carries migrants when
+    /// there are any, and one the loads on large particles.
     pub fn substep<B: AsMut<Grains> + Send>(&mut self, blocks: &mut [B], due: Due) {
         let threaded = worth_threads(blocks);
         self.migrate_if_due(blocks);
@@ -38,6 +39,39 @@ impl Swarm {
                 block.as_mut().advance_border(due);
             },
         );
+        if blocks.first_mut().is_some_and(|block| block.as_mut().has_guests()) {
+            self.exchange.round(
+                Phase::Returns,
+                threaded,
+                blocks,
+                |block, _, outboxes| block.as_mut().return_loads(outboxes),
+                |_| {},
+                |block, _, inboxes| {
+                    block.as_mut().collect_loads(inboxes);
+                    block.as_mut().finish_substep(due);
+                },
+            );
+        }
+    }
+
+    /// Each block's contacts at a time, by particle. Every rank must call it.
+    pub fn contacts<B: AsMut<Grains> + Send>(
+        &mut self,
+        blocks: &mut [B],
+        time: f64,
+    ) -> Vec<Vec<ContactForce>> {
+        self.refresh_ghosts(blocks);
+        let mut both: Vec<_> =
+            blocks.iter_mut().map(|block| (block.as_mut(), Vec::new())).collect();
+        self.exchange.round(
+            Phase::Returns,
+            false,
+            &mut both,
+            |(grains, contacts), _, outboxes| *contacts = grains.contacts(time, outboxes),
+            |_| {},
+            |(grains, contacts), _, inboxes| grains.complete_contacts(contacts, inboxes),
+        );
+        both.into_iter().map(|(_, contacts)| contacts).collect()
     }
 
     /// Brings the ghosts up to date without moving anything. Every rank must call it.

@@ -1,5 +1,7 @@
 //! The paths of chosen particles. Each rank keeps its rows until the next output.
 
+use case_file::Case;
+use dem_core::TEMPERATURE;
 use parallel::World;
 
 use crate::block::Block;
@@ -8,16 +10,19 @@ use crate::block::Block;
 pub struct Tracks {
     /// In rising order.
     ids: Vec<u64>,
-    rows: Vec<[f64; 11]>,
+    rows: Vec<[f64; 12]>,
+    has_heat: bool,
 }
 
 impl Tracks {
     /// What a row holds.
-    pub const COLUMNS: [&str; 11] =
-        ["time", "id", "x", "y", "z", "vx", "vy", "vz", "wx", "wy", "wz"];
+    pub fn columns(&self) -> &'static [&'static str] {
+        &["time", "id", "x", "y", "z", "vx", "vy", "vz", "wx", "wy", "wz", "temperature"]
+            [..11 + usize::from(self.has_heat)]
+    }
 
-    pub(crate) fn new(ids: &[u64]) -> Self {
-        Self { ids: ids.to_vec(), rows: Vec::new() }
+    pub(crate) fn new(case: &Case) -> Self {
+        Self { ids: case.output.track.clone(), rows: Vec::new(), has_heat: case.has_heat() }
     }
 
     /// Notes the chosen particles that this rank has.
@@ -29,14 +34,32 @@ impl Tracks {
                     let [[x, y, z], [u, v, w], [a, b, c]] =
                         [particle.position, particle.velocity, particle.angular_velocity]
                             .map(<[f64; 3]>::from);
-                    self.rows.push([time, traits.id as f64, x, y, z, u, v, w, a, b, c]);
+                    let temperature = if self.has_heat {
+                        grains.values(grains.column(&[TEMPERATURE]))[index][0]
+                    } else {
+                        0.0
+                    };
+                    self.rows.push([
+                        time,
+                        traits.id as f64,
+                        x,
+                        y,
+                        z,
+                        u,
+                        v,
+                        w,
+                        a,
+                        b,
+                        c,
+                        temperature,
+                    ]);
                 }
             }
         }
     }
 
     /// On the root, all ranks' rows by time and id. `None` if no particle is tracked.
-    pub fn gather(&mut self, world: &World) -> Option<Vec<[f64; 11]>> {
+    pub fn gather(&mut self, world: &World) -> Option<Vec<[f64; 12]>> {
         if self.ids.is_empty() {
             return None;
         }

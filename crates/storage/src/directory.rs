@@ -15,7 +15,7 @@ use crate::{Error, Result, checkpoint, snapshot};
 
 /// All that a run leaves. Checkpoints come first, so that a directory whose results were only
 /// partly moved aside cannot be resumed.
-const RESULTS: [&str; 20] = [
+const RESULTS: [&str; 21] = [
     checkpoint::PREVIOUS,
     checkpoint::LATEST,
     snapshot::FOLDER,
@@ -24,6 +24,7 @@ const RESULTS: [&str; 20] = [
     snapshot::PARTICLE_INDEX,
     snapshot::MESHES[0].1,
     snapshot::MESHES[1].1,
+    snapshot::MESHES[2].1,
     snapshot::MEAN,
     snapshot::MEAN_INDEX,
     "removed.csv",

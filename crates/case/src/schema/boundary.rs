@@ -60,6 +60,9 @@ pub struct Face {
     /// An index into the case's materials.
     #[schemars(transform = key().material())]
     pub material: usize,
+    /// K; of an open face, that of the fluid that enters. By default it is insulated.
+    #[schemars(transform = key().above(0))]
+    pub temperature: Option<f64>,
 }
 
 /// What a face does to fluid and particles.

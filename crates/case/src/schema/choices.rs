@@ -93,6 +93,18 @@ choice! {
 }
 
 choice! {
+    /// The law for the heat that passes between a grain and the fluid.
+    Nusselt {
+        /// Gunn, at any solid fraction.
+        Gunn = "gunn",
+        /// Ranz and Marshall's lone sphere.
+        RanzMarshall = "ranz-marshall",
+        /// Wakao and Kaguei's packed bed.
+        Wakao = "wakao",
+    }
+}
+
+choice! {
     /// The viscosity of the suspension.
     EffectiveViscosity {
         /// Eilers, as Rettinger and Rüde print it.

@@ -38,6 +38,9 @@ pub struct Material {
     /// Present exactly when the law is Hertz's.
     #[schemars(transform = key().above(0).displaces("duration"))]
     pub youngs_modulus: Option<f64>,
+    /// Pa. It sets the area of a contact for heat, where the contacts are softer than the real ones.
+    #[schemars(transform = key().above(0))]
+    pub real_youngs_modulus: Option<f64>,
     /// Sets the tangential stiffness.
     #[schemars(transform = key().above(-1).at_most(0.5).default(0.3))]
     pub poisson_ratio: f64,
@@ -53,6 +56,13 @@ pub struct Material {
     /// Surface energy, J/m².
     #[schemars(transform = key().at_least(0).default(0))]
     pub cohesion: f64,
+}
+
+impl Material {
+    /// The modulus that sets a contact's area for heat, Pa. Without any, it is that of glass.
+    pub fn real_modulus(&self) -> f64 {
+        self.real_youngs_modulus.or(self.youngs_modulus).unwrap_or(70e9)
+    }
 }
 
 /// The keys of `[contact]`, and of each table under `[materials]`.

@@ -34,6 +34,18 @@ pub struct Fluid {
     /// Seed of those eddies, of an inflow's, and of dispersion.
     #[schemars(transform = key().default(1))]
     pub seed: u64,
+    /// At the start, K. Giving any temperature turns heat on.
+    #[schemars(transform = key().above(0).needs(Need::Vans))]
+    pub temperature: Option<f64>,
+    /// W/(m·K). Needed with heat.
+    #[schemars(transform = key().above(0).needs(Need::Vans))]
+    pub conductivity: Option<f64>,
+    /// J/(kg·K). Needed with heat.
+    #[schemars(transform = key().above(0).needs(Need::Vans))]
+    pub heat_capacity: Option<f64>,
+    /// 1/K, for the buoyancy of fluid that is warmer than at the start.
+    #[schemars(transform = key().needs(Need::Vans))]
+    pub expansion: Option<f64>,
 }
 
 /// A free stream of `velocity`·sin(2πt/`period`), which a body force drives.

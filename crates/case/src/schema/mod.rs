@@ -6,10 +6,12 @@ mod choices;
 mod contact;
 mod domain;
 mod fluid;
+mod heat;
 pub(crate) mod key;
 mod model;
 mod outputs;
 mod particles;
+mod shape;
 mod sizes;
 mod solids;
 mod time;
@@ -24,7 +26,7 @@ use crate::limits::MOST_CELLS_ALONG;
 pub use boundary::{FACE_NAMES, Face, FaceKind, Inflow, Jet, Patch};
 pub use choices::{
     ActsOn, Axis, ContactLaw, Drag, EffectiveViscosity, Equations, History, InflowProfile, Lift,
-    Lubrication, Magnus, Packing, ParticleField, Tangential,
+    Lubrication, Magnus, Nusselt, Packing, ParticleField, Tangential,
 };
 pub use contact::{Contact, Material};
 pub use domain::{Domain, Region};
@@ -33,7 +35,8 @@ use key::{Need, key};
 pub use model::Model;
 pub use outputs::{Output, Probe, Profile};
 pub(crate) use particles::PLACEMENTS;
-pub use particles::{Feed, GrainShape, Group, ParticleFile, ParticleRecord, Placement};
+pub use particles::{Feed, Group, ParticleFile, ParticleRecord, Placement};
+pub use shape::GrainShape;
 pub use sizes::{SizeDistribution, sphere_volume};
 pub use solids::{Motion, Rotate, Shape, Sink, Solid, Zone};
 pub use time::Time;
@@ -172,14 +175,40 @@ impl Case {
 
     /// The group that has the most volume at time zero, and moves if any does.
     pub fn main_group(&self) -> Option<&Group> {
-        let volume =
-            |group: &&Group| (!group.fixed, (group.count as f64 * group.mean_volume).to_bits());
-        self.particles.iter().max_by_key(volume)
+        self.particles.iter().max_by_key(|group| group.bulk())
+    }
+
+    /// The same among the groups that mostly fit into a cell, if there are any.
+    pub fn bed_group(&self) -> Option<&Group> {
+        let fits = |group: &&Group| {
+            self.domain.cell_size.is_none_or(|cell| {
+                group.parcel * group.diameter.median_by_mass() <= cell * group.narrow_cells()
+            })
+        };
+        self.particles.iter().filter(fits).max_by_key(|group| group.bulk()).or(self.main_group())
     }
 
     /// Particles at time zero. Fed particles are not counted.
     pub fn particle_count(&self) -> u64 {
         self.particles.iter().fold(0, |sum, group| sum.saturating_add(group.count))
+    }
+
+    /// Whether any group is of clumps.
+    pub fn has_clumps(&self) -> bool {
+        self.particles.iter().any(|group| group.clump.is_some())
+    }
+
+    /// How much faster a bed of its clumps may ring than one of spheres, since several of a clump's
+    /// spheres touch at once.
+    pub fn ringing_factor(&self) -> f64 {
+        let spheres =
+            self.particles.iter().filter_map(|group| Some(group.clump.as_ref()?.spheres.len()));
+        (0.5 * spheres.max().unwrap_or(0).clamp(2, 8) as f64).sqrt()
+    }
+
+    /// Whether the lattice resolves any particle.
+    pub fn has_resolved(&self) -> bool {
+        self.particles.iter().any(|group| group.largest_diameter >= group.resolved_from)
     }
 
     /// The largest diameter of any group; zero without particles.

@@ -4,7 +4,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::key::{Need, key};
-use super::{Drag, EffectiveViscosity, Equations, History, Lift, Lubrication, Magnus};
+use super::{Drag, EffectiveViscosity, Equations, History, Lift, Lubrication, Magnus, Nusselt};
 
 /// Equations and closures.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -65,4 +65,7 @@ pub struct Model {
     /// Grains on a bed feel the flow at their own height within a cell. Only "vans".
     #[schemars(transform = key().default(true).needs(Need::Vans).formerly(false))]
     pub bed_surface: bool,
+    /// The law for the heat that passes between a grain and the fluid.
+    #[schemars(transform = key().default(Nusselt::Gunn).needs(Need::Vans))]
+    pub nusselt: Nusselt,
 }

@@ -1,12 +1,15 @@
 //! Groups of particles.
 
 use std::path::PathBuf;
+use std::sync::Arc;
+
+use clump::Clump;
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::key::{Need, key, tag};
-use super::{Packing, Region, Shape, SizeDistribution, ZERO, Zone, sphere_volume};
+use super::key::{Need, key};
+use super::{GrainShape, Packing, Region, Shape, SizeDistribution, ZERO, Zone, sphere_volume};
 use crate::limits::{DENSEST_GROUP, MOST};
 
 /// The keys of a group of which exactly one is given.
@@ -38,9 +41,23 @@ pub struct Group {
     /// Each particle is so many diameters wide, and stands for the cube of that in grains.
     #[schemars(transform = key().at_least(1).at_most(1000).default(1))]
     pub parcel: f64,
-    /// What its grains are to the fluid.
-    #[schemars(transform = key().default("sphere").needs(Need::Vans))]
+    /// The shape of its grains. Their diameter is that of equal volume.
+    #[schemars(transform = key().default("sphere"))]
     pub shape: GrainShape,
+    /// The axis of a shape at the start; by default random.
+    pub axis: Option<[f64; 3]>,
+    /// The lattice resolves its grains; by default those that are wide enough.
+    #[schemars(transform = key().needs(Need::Vans))]
+    pub resolved: Option<bool>,
+    /// At the start and when fed, K; by default the fluid's.
+    #[schemars(transform = key().above(0))]
+    pub temperature: Option<f64>,
+    /// W/(m·K). Needed with heat.
+    #[schemars(transform = key().above(0))]
+    pub conductivity: Option<f64>,
+    /// J/(kg·K). Needed with heat.
+    #[schemars(transform = key().above(0))]
+    pub heat_capacity: Option<f64>,
     /// What is filled or fed; by default the domain.
     #[serde(rename = "region")]
     #[schemars(transform = key().optional())]
@@ -96,20 +113,30 @@ pub struct Group {
     /// The mean by number, m³.
     #[serde(skip)]
     pub mean_volume: f64,
-}
-
-/// The shape of a group's grains.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
-#[serde(tag = "kind", rename_all = "kebab-case")]
-#[schemars(transform = tag("The kind of shape.").default("sphere"))]
-pub enum GrainShape {
-    /// A sphere.
-    Sphere,
-    /// A sphere in contact, with the drag of natural sand of that sieve size.
-    Sand,
+    /// Its shape, unless its contacts are a sphere's.
+    #[serde(skip)]
+    pub clump: Option<Arc<Clump>>,
+    /// The diameter from which the lattice resolves its particles, m; infinite if it resolves none.
+    #[serde(skip)]
+    pub resolved_from: f64,
 }
 
 impl Group {
+    /// The diameter of the sphere about a particle's centre that holds it, over the particle's.
+    pub fn extent(&self) -> f64 {
+        self.clump.as_deref().map_or(1.0, Clump::extent)
+    }
+
+    /// The diameter of its finest and of its thickest sphere, over the particle's.
+    pub fn thicknesses(&self) -> [f64; 2] {
+        self.clump.as_deref().map_or([1.0; 2], Clump::diameters)
+    }
+
+    /// The widest particle, in cells, that fits the stencil without stretching it.
+    pub fn narrow_cells(&self) -> f64 {
+        (3.0 / self.extent()).min(1.0) * (1.0 + 1e-9)
+    }
+
     /// Whether its region is other than a box.
     pub fn is_shaped(&self) -> bool {
         !matches!(self.zone.shape, Shape::Box { .. })
@@ -128,6 +155,11 @@ impl Group {
     /// The diameter of a particle of the mean volume, m.
     pub fn mean_diameter(&self) -> f64 {
         libm::cbrt(self.mean_volume / sphere_volume(1.0))
+    }
+
+    /// What ranks it among the groups: whether it moves, and then its volume at time zero.
+    pub(super) fn bulk(&self) -> (bool, u64) {
+        (!self.fixed, (self.count as f64 * self.mean_volume).to_bits())
     }
 
     /// The keys that follow from the placement, and so are not written.
@@ -268,6 +300,8 @@ pub struct ParticleRecord {
     pub velocity: Option<[f64; 3]>,
     /// rad/s.
     pub angular_velocity: Option<[f64; 3]>,
+    /// The quaternion (w, x, y, z) that turns its shape; only a snapshot has it.
+    pub orientation: Option<[f64; 4]>,
 }
 
 impl ParticleRecord {

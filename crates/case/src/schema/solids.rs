@@ -53,6 +53,9 @@ pub struct Solid {
     /// What it stops.
     #[schemars(transform = key().default(ActsOn::Both))]
     pub acts_on: ActsOn,
+    /// K. By default it is insulated.
+    #[schemars(transform = key().above(0))]
+    pub temperature: Option<f64>,
 }
 
 impl Solid {

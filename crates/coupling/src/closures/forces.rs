@@ -41,7 +41,8 @@ impl Coupling {
         self.added_mass * self.units.density * grain.volume
     }
 
-    /// Drag per slip. `size` is the particle's diameter over the Sauter mean around it.
+    /// Drag per slip. `size` is the particle's diameter over the Sauter mean around it. A clump
+    /// gets Stokes' drag in place of the lone sphere's, for its own closure to replace.
     #[inline(always)]
     pub(crate) fn drag_per_slip<L: Lanes>(
         &self,
@@ -54,10 +55,15 @@ impl Coupling {
         let reynolds = (1.0 - solid_fraction) * per_speed * slip.length();
         let stokes = grain.in_all(3.0 * PI * self.viscosity * grain.diameter);
         let mut factor = self.drag.factors_in_mixture(reynolds, solid_fraction, size);
-        if let Some(is_sand) = grain.is_sand {
+        if grain.is_sand.is_some() || grain.is_clump.is_some() {
             // What the crowd adds stays that of spheres.
             let sphere = self.drag.factors(reynolds, reynolds.constant(0.0));
-            factor += is_sand.select(natural_sand(reynolds) - sphere, 0.0);
+            if let Some(is_sand) = grain.is_sand {
+                factor += is_sand.select(natural_sand(reynolds) - sphere, 0.0);
+            }
+            if let Some(is_clump) = grain.is_clump {
+                factor += is_clump.select(1.0 - sphere, 0.0);
+            }
         }
         stokes * factor
     }

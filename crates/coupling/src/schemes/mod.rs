@@ -11,7 +11,8 @@ use lbm_core::{Equations, Lattice};
 
 use self::gns::Gns;
 use self::vans::Vans;
-pub use self::vans::{Balanced, Mixture, Start};
+pub(crate) use self::vans::isolation;
+pub use self::vans::{Balanced, Mixture, Start, stencil_width};
 use crate::cell_fields::Declared;
 use crate::stencil::FaceRule;
 use crate::workspace::Workspace;

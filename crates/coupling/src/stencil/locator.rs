@@ -29,6 +29,8 @@ pub(crate) struct Locator<'a> {
     pub open: &'a Field<u32>,
     /// Each cell's share beside solids, over the same cells as `open`.
     pub shares: Option<&'a Field<u8>>,
+    /// The same beside resolved grains.
+    pub clear: Option<&'a Field<u8>>,
     pub face_rule: FaceRule,
     /// The cells that a particle of this block can be in.
     pub range: CellBox,
@@ -59,7 +61,14 @@ impl Locator<'_> {
                 (inside + image * cells).clamp(self.range.min[axis], self.range.max[axis] - 1);
         }
         let first = self.open.offset([cell[0] - 1, cell[1] - 1, cell[2] - 1]) as u32;
-        let shares = self.shares.and_then(|shares| uneven_shares(shares, first as usize));
+        let mut shares = self.shares.and_then(|shares| uneven_shares(shares, first as usize));
+        if let Some(clear) = self.clear.and_then(|clear| uneven_shares(clear, first as usize)) {
+            let both = |n: usize| {
+                u32::from(shares.map_or(EVEN, |shares| shares[n])) * u32::from(clear[n])
+                    / u32::from(EVEN)
+            };
+            shares = Some(std::array::from_fn(|n| both(n) as u8));
+        }
         // Cells beyond a face have no weight by now, and need no further care.
         let open = self.open[cell] | beyond_faces;
         let mut stencil = Stencil { weights, first, open, shares, bias: [0.0; 3] };

@@ -7,7 +7,7 @@ use grid::{CellBox, Field};
 use lanes::{Lanes, Quad, Row};
 
 pub(crate) use self::locator::{FaceRule, Locator, open_neighbours, unhidden_neighbours};
-pub(crate) use self::shares::shares;
+pub(crate) use self::shares::{EVEN, shares};
 
 /// One bit for each of the 27 cells around a cell, x fastest.
 pub(crate) const ALL_OPEN: u32 = (1 << 27) - 1;
@@ -47,6 +47,12 @@ fn three_point(offset: f64) -> [f64; 3] {
 }
 
 impl Stencil {
+    /// Takes all weight from a grain that the fluid meets in another way.
+    pub fn disable(&mut self) {
+        *self =
+            Self { weights: [[0.0; 3]; 3], open: ALL_OPEN, shares: None, bias: [0.0; 3], ..*self };
+    }
+
     /// Whether the weights are a product over the axes.
     #[inline(always)]
     fn is_plain(&self) -> bool {

@@ -6,7 +6,7 @@
 use std::f64::consts::PI;
 
 use dem_core::{Grains, Property, Sent};
-use lanes::{Lanes, Triple, Vector};
+use lanes::{Lanes, MAX_WIDTH, Quad, Triple, Vector};
 
 use crate::batch::{Batch, Grain};
 use crate::{Coupling, memory};
@@ -29,26 +29,26 @@ const MODE_TIME: f64 = 0.68;
 
 /// One exponential of the kernel.
 #[derive(Clone, Copy, Debug)]
-struct Mode {
+struct Mode<T> {
     /// Its weight over a/√ν, and the time that it stands for to the power ¾.
-    weight: f64,
-    age: f64,
+    weight: T,
+    age: T,
     /// What a subcycle leaves of it, and its mean over one.
-    kept: f64,
-    mean: f64,
+    kept: T,
+    mean: T,
 }
 
-/// The history force of a run.
+/// The history force of the grains that have one stencil.
 #[derive(Clone, Debug)]
 pub struct History {
-    modes: [Mode; MODES],
+    modes: [Quad; MODES],
     /// The same for the response to a change within the subcycle.
-    present: Mode,
+    present: Quad,
     has_wake: bool,
 }
 
 impl History {
-    /// `has_wake` chooses Mei and Adrian's kernel over Basset's.
+    /// For a stencil of cells so wide. `has_wake` chooses Mei and Adrian's kernel over Basset's.
     pub fn new(subcycle: f64, cell_size: f64, diffusivity: f64, has_wake: bool) -> Self {
         let radius = cell_size / 0.843;
         let cutoff = CUTOFF * diffusivity / (radius * radius);
@@ -57,7 +57,7 @@ impl History {
         let mode = |rate: f64, weight: f64| {
             let decay = (rate + cutoff) * subcycle;
             let age = libm::pow(MODE_TIME / rate, 0.75);
-            Mode { weight, age, kept: libm::exp(-decay), mean: -libm::expm1(-decay) / decay }
+            [weight, age, libm::exp(-decay), -libm::expm1(-decay) / decay]
         };
         // The trapezoidal rule for 1/√(πt) = ∫ √s·exp(−st)/π d(ln s).
         let mut modes = std::array::from_fn(|number| {
@@ -81,7 +81,7 @@ impl History {
     /// each change of the slip within the subcycle. `known` is zero for a new particle.
     #[inline(always)]
     pub(crate) fn recall<L: Lanes>(
-        &self,
+        all: &[Self],
         coupling: &Coupling,
         (batch, grains, grain): (&Batch<'_, L>, &mut Grains, &Grain<L>),
         slip: Triple<L>,
@@ -94,14 +94,18 @@ impl History {
 
         let diffusivity = coupling.viscosity / coupling.density;
         let mut youth = known.constant(0.0);
-        if self.has_wake {
+        if all[0].has_wake {
             let speed = slip.length();
             let pace = speed / (speed * grain.diameter).mul_add(0.105 / diffusivity, 0.75)
                 * (1.0 / (WAKE_TIME * diffusivity).sqrt());
             youth = pace * pace.sqrt();
         }
         let mut force = Triple([known.constant(0.0); 3]);
-        for (mode, numbers) in self.modes.iter().zip(numbers[3..].as_chunks_mut::<3>().0) {
+        let own = grain.wide.map(|[_, stretch]| {
+            stretch.to_array().map(|stretch| &all[(stretch as usize).max(1) - 1])
+        });
+        for (number, numbers) in numbers[3..].as_chunks_mut::<3>().0.iter_mut().enumerate() {
+            let mode = Mode::of(batch.lanes, &all[0], &own, |history| &history.modes[number]);
             let remembered = Triple(*numbers).mul_add(mode.kept, change * mode.mean);
             force = remembered.mul_add(mode.weight_at(youth) * mode.mean, force);
             *numbers = remembered.0;
@@ -109,14 +113,41 @@ impl History {
         memory::store(&numbers, batch, grains, column);
         let scale = grain.in_all(grain.diameter * grain.diameter)
             * (1.5 * PI * coupling.viscosity / diffusivity.sqrt());
-        (force * scale, self.present.weight_at(youth) * scale)
+        (
+            force * scale,
+            Mode::of(batch.lanes, &all[0], &own, |history| &history.present).weight_at(youth)
+                * scale,
+        )
     }
 }
 
-impl Mode {
+impl<L: Lanes> Mode<Vector<L>> {
+    /// One mode of each lane's `own` history, or else of that of the `narrow` grains.
+    #[inline(always)]
+    fn of(
+        lanes: L,
+        narrow: &History,
+        own: &Option<[&History; MAX_WIDTH]>,
+        pick: impl Fn(&History) -> &Quad,
+    ) -> Self {
+        let [weight, age, kept, mean] = match own {
+            Some(own) => Vector::gather(lanes, |lane| pick(own[lane])),
+            None => {
+                let &[a, b, c, d] = pick(narrow);
+                [
+                    Vector::splat(lanes, a),
+                    Vector::splat(lanes, b),
+                    Vector::splat(lanes, c),
+                    Vector::splat(lanes, d),
+                ]
+            }
+        };
+        Self { weight, age, kept, mean }
+    }
+
     /// `youth` is the time in which the wake is swept away, to the power −¾.
     #[inline(always)]
-    fn weight_at<L: Lanes>(&self, youth: Vector<L>) -> Vector<L> {
+    fn weight_at(&self, youth: Vector<L>) -> Vector<L> {
         let root = youth.mul_add(self.age, 1.0);
         self.weight / (root * root)
     }

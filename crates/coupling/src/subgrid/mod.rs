@@ -11,11 +11,11 @@ pub use self::bed::BedSurface;
 pub use self::dispersion::{Dispersion, NearestWall};
 pub use self::history::History;
 
-/// Each part is `None` where it is off.
+/// Each part is empty where it is off.
 #[derive(Clone, Default)]
 pub struct Subgrid {
-    /// A particle's own boundary layer and wake.
-    pub history: Option<History>,
+    /// A particle's own boundary layer and wake, for each stretch of the stencil from one on.
+    pub history: Vec<History>,
     /// The eddies.
     pub dispersion: Option<Dispersion>,
     /// The profile over a bed.
@@ -25,7 +25,7 @@ pub struct Subgrid {
 impl Subgrid {
     /// The properties that the particles need for it.
     pub fn properties(&self) -> impl Iterator<Item = Property> {
-        let history = self.history.as_ref().map(|_| history::MEMORY);
+        let history = self.history.first().map(|_| history::MEMORY);
         let eddy = self.dispersion.as_ref().map(|_| dispersion::EDDY);
         [history, eddy, self.bed.map(|_| bed::GUST)].into_iter().flatten()
     }

@@ -106,6 +106,10 @@ impl Elastic<f64> {
 }
 
 impl PackedCoefficients {
+    pub fn stiffness(&self) -> f64 {
+        self.0[0][0]
+    }
+
     pub fn without_sliding_friction(self) -> Self {
         let [[stiffness, damping, stiffness_ratio, _], rest] = self.0;
         Self([[stiffness, damping, stiffness_ratio, 0.0], rest])

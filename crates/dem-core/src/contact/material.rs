@@ -107,8 +107,22 @@ impl ContactModel {
     }
 
     #[inline(always)]
-    pub(crate) fn coefficients(&self, a: u64, b: u64) -> &PackedCoefficients {
+    pub(crate) fn coefficients(&self, a: u16, b: u16) -> &PackedCoefficients {
         &self.pairs[a as usize * self.material_count + b as usize]
+    }
+
+    /// The force of the spring alone.
+    pub(crate) fn elastic_force(
+        &self,
+        [a, b]: [u16; 2],
+        overlap: f64,
+        [reduced_radius, reduced_mass]: [f64; 2],
+    ) -> f64 {
+        let factor = match self.normal {
+            NormalLaw::Linear => reduced_mass,
+            NormalLaw::Hertz => (reduced_radius * overlap).sqrt(),
+        };
+        self.coefficients(a, b).stiffness() * factor * overlap
     }
 
     #[inline(always)]

@@ -2,6 +2,7 @@
 
 use lanes::{Kernel, Lanes, MAX_WIDTH, Row, Triple, Vector, prefetch};
 
+use crate::clumps::Mobility;
 use crate::contact::coefficients::Coefficients;
 use crate::contact::law::{Contact, NormalForce, TrialForce};
 use crate::neighbours::pair_geometry::PairGeometry;
@@ -215,6 +216,15 @@ impl Contacts<'_> {
             stages.contact = stages.loaded.contact(model, pace);
             stages.rounder = force_rounder(stages.loaded.geometry.radii_sum, force_range);
         }
+        if let Some(mobility) = self.bodies.mobility {
+            for (Stages { loaded, contact, .. }, (_, pairs)) in batch.iter_mut().zip(vectors()) {
+                let own = Mobility::gather(lanes, mobility, |lane| pairs[lane][0] as usize);
+                let both =
+                    own.plus(Mobility::gather(lanes, mobility, |lane| pairs[lane][1] as usize));
+                contact.reduced_mass =
+                    1.0 / (loaded.geometry.inverse_reduced_mass + both.along(contact.normal));
+            }
+        }
         for (stages, (_, pairs)) in batch.iter_mut().zip(vectors()) {
             let coefficients = self.coefficients(lanes, uniform, pairs);
             stages.normal = model.normal_force(&stages.contact, &coefficients);
@@ -344,7 +354,7 @@ impl Contacts<'_> {
         let Bodies { motion, labels, .. } = self.bodies;
         for (&depth, pair) in depths.iter().zip(pairs) {
             if depth > DeepOverlap::LIMIT {
-                let mut sides = pair.map(|side| (labels[side as usize].id, side as usize));
+                let mut sides = pair.map(|side| (labels[side as usize].particle(), side as usize));
                 sides.sort_unstable();
                 let [(particle, index), (other, _)] = sides;
                 let (other, position) = (Overlapped::Particle(other), motion[index].position());

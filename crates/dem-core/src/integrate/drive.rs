@@ -38,7 +38,7 @@ pub(crate) struct Drive {
 #[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
 #[repr(C, align(64))]
 pub(crate) struct ImplicitDrag {
-    torque_and_drag: Quad,
+    pub torque_and_drag: Quad,
     /// The sum of the velocities that the drag saw, and how far into a substep it looks.
     seen: Quad,
 }
@@ -98,10 +98,20 @@ pub struct Runaway {
 }
 
 /// How far particles are from their reference positions.
+#[derive(Default)]
 pub(crate) struct Travel {
     pub farthest: f64,
     /// Whether any particle has used up its Verlet skin.
     pub is_beyond_skin: bool,
+}
+
+impl Travel {
+    pub fn or(self, other: Self) -> Self {
+        Self {
+            farthest: self.farthest.max(other.farthest),
+            is_beyond_skin: self.is_beyond_skin | other.is_beyond_skin,
+        }
+    }
 }
 
 /// The mean of exp(−t) up to `span`, to third order, in a form that never overshoots.

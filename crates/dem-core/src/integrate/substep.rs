@@ -52,7 +52,8 @@ impl Grains {
         }
     }
 
-    /// Ends the substep, once [`Self::receive_ghosts`] has run.
+    /// Ends the substep, once [`Self::receive_ghosts`] has run. If the block [has guests](Self::has_guests),
+    /// their loads are traded first, and [`Self::finish_substep`] ends it.
     pub fn advance_border(&mut self, due: Due) {
         if self.stands_still() {
             return;
@@ -61,9 +62,19 @@ impl Grains {
         if !self.scratch.border_pairs.is_sorted() {
             self.call_ghosts();
             self.scratch.border_pairs.sort(&self.scratch.roll.is_still);
+            self.scratch.guest_pairs.sort(&self.scratch.roll.is_still);
         }
         self.add_pair_loads(true, due);
+        if self.has_guests() { self.add_guest_loads(due) } else { self.finish_substep(due) }
+    }
+
+    /// Moves the particles under their loads.
+    pub fn finish_substep(&mut self, due: Due) {
+        if self.stands_still() {
+            return;
+        }
         if due.slow_films {
+            self.gather_slow_loads();
             for (drive, load) in self.scratch.drives.iter_mut().zip(&mut self.scratch.slow_loads) {
                 drive.set_slow_force(&take(&mut load.force));
             }
@@ -75,9 +86,7 @@ impl Grains {
         self.scratch.surfaces.sort(&self.scratch.roll.is_still);
         let mut travel = self.move_particles(false);
         if rest.is_some() && self.scratch.roll.any_rests() {
-            let of_still = self.move_particles(true);
-            travel.farthest = travel.farthest.max(of_still.farthest);
-            travel.is_beyond_skin |= of_still.is_beyond_skin;
+            travel = travel.or(self.move_particles(true));
         }
         self.scratch.clock += 1.0;
         self.scratch.skin.follow(&travel, &self.physics);
@@ -107,7 +116,12 @@ impl Grains {
             isa.run(SurfaceLoads { list, physics, time, pace, bodies, loads, tally });
             list.note_company(physics, bodies, &mut roll.company);
         }
-        isa.run(Integration { grains: self, of_still })
+        if of_still || self.clump_count() == 0 {
+            return isa.run(Integration { grains: self, of_still });
+        }
+        self.turn_clumps();
+        let travel = isa.run(Integration { grains: self, of_still });
+        travel.or(self.place_spheres(true))
     }
 
     /// The deepest overlap of two particles, once [`Self::receive_ghosts`] has run.
@@ -115,9 +129,10 @@ impl Grains {
         self.list_interior();
         self.list_border();
         self.scratch
-            .interior_pairs
-            .overlap(&self.state.motion)
-            .max(self.scratch.border_pairs.overlap(&self.state.motion))
+            .all_pairs()
+            .iter()
+            .map(|pairs| pairs.overlap(&self.state.motion))
+            .fold(0.0, f64::max)
     }
 
     fn add_pair_loads(&mut self, at_border: bool, due: Due) {
@@ -137,12 +152,44 @@ impl Grains {
         pairs.add_loads(&self.physics, bodies, self.scratch.clock, sums);
     }
 
+    /// For these pairs the sums go on over the ghosts.
+    fn add_guest_loads(&mut self, due: Due) {
+        let Scratch { guest_pairs, guest_loads, loads, slow_loads, labels, clock, .. } =
+            &mut self.scratch;
+        if guest_pairs.with_springs().0.is_empty() && guest_pairs.count() == 0 && !due.slow_films {
+            return;
+        }
+        let (own, has_slow) = (loads.len(), due.slow_films && !slow_loads.is_empty());
+        loads.resize(labels.len(), Load::default());
+        if has_slow {
+            slow_loads.resize(labels.len(), Load::default());
+        }
+        let sums = Sums {
+            loads,
+            slow_loads: has_slow.then_some(&mut slow_loads[..]),
+            tally: &mut self.tally,
+            ends_period: due.ends_period,
+        };
+        guest_pairs.add_loads(&self.physics, Bodies::of(&self.state, labels), *clock, sums);
+        guest_loads[0].extend(loads.drain(own..));
+        if has_slow {
+            guest_loads[1].extend(slow_loads.drain(own..));
+        }
+    }
+
     pub(crate) fn list_interior(&mut self) {
-        let (physics, own) = (&*self.physics, &self.state.motion[..self.state.traits.len()]);
+        let first = self.clump_count();
+        let (physics, own) = (&*self.physics, &self.state.motion[..self.first_ghost()]);
         let time = self.scratch.time;
         if self.scratch.interior_pairs.is_listed {
             if !self.scratch.surfaces.holds_at(time) {
-                self.scratch.surfaces.list(&self.scratch.skin.references, own, physics, time);
+                self.scratch.surfaces.list(
+                    first,
+                    &self.scratch.skin.references,
+                    own,
+                    physics,
+                    time,
+                );
             }
             return;
         }
@@ -150,21 +197,22 @@ impl Grains {
         let bodies = Bodies { motion: own, ..Bodies::of(&self.state, &self.scratch.labels) };
         let references = &self.scratch.skin.references;
         self.scratch.interior_pairs.list(
-            Among::Themselves,
+            Among::Themselves { first },
             references,
             physics,
             bodies,
             &self.state.loose,
             self.scratch.clock,
         );
-        self.scratch.surfaces.list(references, own, physics, time);
+        self.scratch.surfaces.list(first, references, own, physics, time);
     }
 
     pub(crate) fn list_border(&mut self) {
         if self.scratch.border_pairs.is_listed {
             return;
         }
-        let (physics, first_ghost) = (&*self.physics, self.state.traits.len());
+        let (physics, first, first_ghost) =
+            (&*self.physics, self.clump_count(), self.first_ghost());
         self.scratch.skin.renew(first_ghost, &self.state.motion[first_ghost..], physics);
         let bodies = Bodies::of(&self.state, &self.scratch.labels);
         let among = Among::Ghosts { rim: &self.scratch.rim, first_ghost };
@@ -176,23 +224,35 @@ impl Grains {
             &self.state.loose,
             self.scratch.clock,
         );
+        if physics.bulk.large_beyond.is_some() {
+            self.scratch.guest_pairs.list(
+                Among::Guests { first, first_ghost },
+                &self.scratch.skin.references,
+                physics,
+                bodies,
+                &self.state.loose,
+                self.scratch.clock,
+            );
+        }
         self.state.loose.clear();
     }
 
     pub(crate) fn unlist_border(&mut self) {
-        self.scratch.border_pairs.unlist(
-            [self.scratch.roll.period_start, self.scratch.clock],
-            &self.scratch.labels,
-            &mut self.state.loose,
-        );
+        self.unlist_from(1);
     }
 
     pub(crate) fn unlist(&mut self) {
-        self.scratch.interior_pairs.unlist(
-            [self.scratch.roll.period_start, self.scratch.clock],
-            &self.scratch.labels,
-            &mut self.state.loose,
-        );
-        self.unlist_border();
+        self.unlist_from(0);
+    }
+
+    /// Gives up the lists from one of [`Scratch::all_pairs`] on.
+    fn unlist_from(&mut self, first: usize) {
+        let Scratch { interior_pairs, border_pairs, guest_pairs, roll, labels, clock, .. } =
+            &mut self.scratch;
+        let mut loose = take(&mut self.state.loose);
+        for pairs in [interior_pairs, border_pairs, guest_pairs].into_iter().skip(first) {
+            pairs.unlist([roll.period_start, *clock], Bodies::of(&self.state, labels), &mut loose);
+        }
+        self.state.loose = loose;
     }
 }

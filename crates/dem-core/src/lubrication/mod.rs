@@ -30,7 +30,8 @@ pub(crate) fn add_films(physics: &Physics, share: Share, films: Films<'_, '_>) {
     let ([smallest, largest], substep) = (physics.diameters, physics.substep());
     let (force_range, radius) =
         (physics.force_range(), (smallest == largest).then_some(0.5 * smallest));
-    match Law::between_particles(lubrication, share, substep) {
+    let law = Law::between_particles(lubrication, share, substep);
+    match law.map(|law| law.beside(physics.bulk.resolved)) {
         Some(law) if law.only_squeezes() => {
             physics.isa.run(jeffrey_onishi::squeeze_loop::Squeezing { law, force_range, films })
         }

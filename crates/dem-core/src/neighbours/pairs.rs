@@ -15,8 +15,7 @@ use crate::store::particle::{Label, Motion};
 use crate::store::springs::{LooseSprings, SlotSprings};
 use crate::{Physics, Tally};
 
-thread_local! {
-    static SEARCH: RefCell<(Bins, Found)> = RefCell::default();
+thread_local! { pub(crate) static SEARCH: RefCell<(Bins, Found)> = RefCell::default();
 }
 
 #[derive(Default)]
@@ -45,10 +44,12 @@ struct Sorted {
 /// Which pairs to look for.
 #[derive(Clone, Copy)]
 pub(crate) enum Among<'a> {
-    /// Of any two particles that have a reference position.
-    Themselves,
-    /// Of a particle of the rim, and one from the index `first_ghost` on.
+    /// Of any two spheres from the index `first` on that have a reference position.
+    Themselves { first: usize },
+    /// Of a sphere of the rim and one from the index `first_ghost` on, of which both or none are large.
     Ghosts { rim: &'a [u32], first_ghost: usize },
+    /// Of an own sphere that is not large, and a ghost that is.
+    Guests { first: usize, first_ghost: usize },
 }
 
 /// Where the forces of a substep go.
@@ -111,12 +112,11 @@ impl Pairs {
         clock: f64,
     ) {
         SEARCH.with_borrow_mut(|(bins, found)| {
-            let motion = bodies.motion;
             physics.isa.run(Listing {
                 pairs: self,
                 among,
                 references,
-                motion,
+                bodies,
                 physics,
                 bins,
                 found,
@@ -126,9 +126,9 @@ impl Pairs {
         (self.is_listed, self.is_sorted) = (true, false);
     }
 
-    pub fn copy_springs(&self, clock: f64, labels: &[Label], loose: &mut LooseSprings) {
+    pub fn copy_springs(&self, clock: f64, bodies: Bodies<'_>, loose: &mut LooseSprings) {
         if self.is_listed {
-            self.springs.copy_to(self.contacts.pairs(), clock, labels, loose);
+            self.springs.copy_to(self.contacts.pairs(), clock, bodies, loose);
         }
     }
 
@@ -136,13 +136,13 @@ impl Pairs {
     pub fn unlist(
         &mut self,
         [period_start, clock]: [f64; 2],
-        labels: &[Label],
+        bodies: Bodies<'_>,
         loose: &mut LooseSprings,
     ) {
         if let Some(sorted) = self.sorted.as_ref().filter(|_| self.is_listed && self.is_sorted) {
             self.springs.prolong(&sorted.resting_contacts.slots, period_start, clock);
         }
-        self.copy_springs(clock, labels, loose);
+        self.copy_springs(clock, bodies, loose);
         self.is_listed = false;
     }
 
@@ -199,11 +199,75 @@ impl Pairs {
     }
 }
 
+/// The search for the pairs that may come within `cutoff` diameters.
+pub(crate) struct Search<'a> {
+    pub references: &'a [Reference],
+    pub motion: &'a [Motion],
+    pub labels: &'a [Label],
+    pub physics: &'a Physics,
+    pub cutoff: f64,
+    /// Whether the fixed spheres of the rim have pairs too.
+    pub with_fixed: bool,
+}
+
+impl Search<'_> {
+    #[inline(always)]
+    pub fn run<L: Lanes>(self, lanes: L, among: Among<'_>, bins: &mut Bins, found: &mut Found) {
+        let Self { references, motion, labels, physics, cutoff, with_fixed } = self;
+        let seeker =
+            |index: usize| Seeker::new(index as u32, &references[index], motion[index].radius());
+        let is_large = |index: u32| labels[index as usize].is_large();
+        found.clear();
+        match among {
+            Among::Themselves { first } => {
+                bins.fill(first, references, motion, cutoff);
+                for index in first..references.len() {
+                    bins.find(lanes, seeker(index), bins.place_of(index - first), found);
+                }
+            }
+            Among::Ghosts { rim, first_ghost } => {
+                bins.fill(first_ghost, references, motion, cutoff);
+
+                for &index in rim {
+                    if with_fixed || motion[index as usize].moves() {
+                        bins.find(lanes, seeker(index as usize), usize::MAX, found);
+                    }
+                }
+            }
+            Among::Guests { first, first_ghost } => {
+                let mut guests = (first_ghost..references.len())
+                    .filter(|&index| is_large(index as u32))
+                    .peekable();
+                if guests.peek().is_some() {
+                    bins.fill(first, &references[..first_ghost], motion, cutoff);
+                }
+                for index in guests {
+                    bins.find(lanes, seeker(index), usize::MAX, found);
+                }
+            }
+        }
+        bins.collect::<L>(found);
+        match among {
+            Among::Themselves { .. } if physics.has_clumps() => found.revise(|pair| {
+                let [first, second] = pair.map(|side| labels[side as usize].particle());
+                (first != second).then_some(pair)
+            }),
+            Among::Ghosts { .. } if physics.bulk.large_beyond.is_some() => {
+                found.revise(|pair| (is_large(pair[0]) == is_large(pair[1])).then_some(pair))
+            }
+            Among::Guests { .. } => {
+                found.revise(|[ghost, own]| (!is_large(own)).then_some([own, ghost]))
+            }
+            _ => {}
+        }
+    }
+}
+
 struct Listing<'a> {
     pairs: &'a mut Pairs,
     among: Among<'a>,
     references: &'a [Reference],
-    motion: &'a [Motion],
+    bodies: Bodies<'a>,
     physics: &'a Physics,
     bins: &'a mut Bins,
     found: &'a mut Found,
@@ -216,28 +280,18 @@ impl Kernel for Listing<'_> {
 
     #[inline(always)]
     fn run<L: Lanes>(self, lanes: L) {
-        let Self { pairs, among, references, motion, physics, bins, found } = self;
-        let seeker =
-            |index: usize| Seeker::new(index as u32, &references[index], motion[index].radius());
-        found.clear();
-        match among {
-            Among::Themselves => {
-                bins.fill(0, references, motion, physics.cutoff());
-                for index in 0..references.len() {
-                    bins.find(lanes, seeker(index), bins.place_of(index), found);
-                }
-            }
-            Among::Ghosts { rim, first_ghost } => {
-                bins.fill(first_ghost, references, motion, physics.cutoff());
-                for &index in rim {
-                    if motion[index as usize].moves() {
-                        bins.find(lanes, seeker(index as usize), usize::MAX, found);
-                    }
-                }
-            }
-        }
+        let Self { pairs, among, references, bodies, physics, bins, found } = self;
+        let Bodies { motion, labels, .. } = bodies;
+        let search = Search {
+            references,
+            motion,
+            labels,
+            physics,
+            cutoff: physics.cutoff(),
+            with_fixed: false,
+        };
+        search.run(lanes, among, bins, found);
 
-        bins.collect::<L>(found);
         let found = found.pairs();
         let sieve = Sieve { lanes, references, motion };
         match &physics.lubrication {

@@ -253,6 +253,19 @@ impl Found {
         self.count = 0;
     }
 
+    /// Replaces or drops each pair.
+    #[inline(always)]
+    pub fn revise(&mut self, revised: impl Fn(Pair) -> Option<Pair>) {
+        let mut kept = 0;
+        for place in 0..self.count {
+            if let Some(pair) = revised(self.room[place]) {
+                self.room[kept] = pair;
+                kept += 1;
+            }
+        }
+        self.count = kept;
+    }
+
     pub fn pairs(&self) -> &[Pair] {
         &self.room[..self.count]
     }

@@ -21,13 +21,16 @@ pub(crate) struct Bodies<'a> {
     pub labels: &'a [Label],
     /// `None` unless the run declares [`ISOLATION`](crate::ISOLATION).
     pub isolation: Option<Values<&'a [f64]>>,
+    /// `None` unless the run has clumps. See [`MOBILITY`](crate::clumps::MOBILITY).
+    pub mobility: Option<Values<&'a [f64]>>,
 }
 
 impl<'a> Bodies<'a> {
     #[inline]
     pub fn of(state: &'a State, labels: &'a [Label]) -> Self {
         let isolation = state.isolation.map(|at| state.properties.values(at));
-        Self { motion: &state.motion, spin: &state.spin, labels, isolation }
+        let mobility = state.mobility.map(|at| state.properties.values(at));
+        Self { motion: &state.motion, spin: &state.spin, labels, isolation, mobility }
     }
 }
 
@@ -38,6 +41,15 @@ pub(crate) struct Load {
     pub force: Quad,
     /// The torque over the radius, which friction makes the same for both of a pair.
     pub twisting: Quad,
+}
+
+impl Load {
+    pub fn add(&mut self, other: &Self) {
+        for axis in 0..3 {
+            self.force[axis] += other.force[axis];
+            self.twisting[axis] += other.twisting[axis];
+        }
+    }
 }
 
 /// What rounds the forces of pairs so that every particle's sum is exact, in whatever order it is

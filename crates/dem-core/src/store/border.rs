@@ -29,8 +29,10 @@ pub(crate) struct Border {
     send_list_is_new: bool,
     /// Those of it that move in every substep.
     moving: Vec<u32>,
+    /// Those of it that are large.
+    pub large: Vec<u32>,
     /// The neighbour's send list.
-    ghosts: Vec<Label>,
+    pub ghosts: Vec<Label>,
     /// What those ghosts were sent when they were made.
     ghost_properties: Vec<f64>,
     /// What never changes of their motion: radius, inverse inertia and inverse moment of inertia.
@@ -48,6 +50,7 @@ impl Border {
             send_list: Vec::new(),
             send_list_is_new: true,
             moving: Vec::new(),
+            large: Vec::new(),
             ghost_constants: Vec::new(),
             moving_ghosts: Vec::new(),
             last_whole: Vec::new(),
@@ -79,11 +82,15 @@ impl Grains {
             }
         }
         self.scratch.rim.clear();
-        for (index, motion) in (0..).zip(&self.state.motion) {
+        let spheres = (0..).zip(&self.state.motion).zip(&self.scratch.labels);
+        for ((index, motion), label) in
+            spheres.skip(self.state.first_spheres.len().saturating_sub(1))
+        {
             if core.contains(motion.position()) {
                 continue;
             }
-            let (range, mut is_seen) = (self.physics.ghost_range(motion.radius()), false);
+            let (range, mut is_seen) =
+                (self.physics.ghost_range(motion.radius(), label.is_large()), false);
             for border in &mut self.scratch.borders {
                 if border.neighbour.bounds.distance_squared(motion.position()) < range * range {
                     border.send_list.push(index);
@@ -93,6 +100,12 @@ impl Grains {
             if is_seen {
                 self.scratch.rim.push(index);
             }
+        }
+        for Border { send_list, large, .. } in &mut self.scratch.borders {
+            large.clear();
+            large.extend(
+                send_list.iter().filter(|&&index| self.scratch.labels[index as usize].is_large()),
+            );
         }
     }
 
@@ -156,7 +169,7 @@ impl Grains {
     /// Takes in the new send lists among `messages`, and makes all ghosts anew but for their motion.
     fn renew_ghosts(&mut self, messages: &[Vec<f64>]) {
         self.unlist_border();
-        let (own, width) = (self.len(), self.state.properties.width(Sent::WithNewGhost));
+        let (own, width) = (self.first_ghost(), self.state.properties.width(Sent::WithNewGhost));
         self.scratch.labels.truncate(own);
         for (border, message) in self.scratch.borders.iter_mut().zip(messages) {
             if let Some((&count @ 0.0.., mut rest)) = message.split_first() {
@@ -189,7 +202,7 @@ impl Grains {
 
     /// Takes in what the neighbours' [`Self::send_ghosts`] wrote.
     pub fn receive_ghosts(&mut self, messages: &[Vec<f64>]) {
-        let own = self.len();
+        let own = self.first_ghost();
         let known: usize = self.scratch.borders.iter().map(|border| border.ghosts.len()).sum();
         let is_renewed = self.scratch.labels.len() != own + known
             || messages.iter().any(|message| message.first().is_some_and(|&kind| kind >= 0.0));
@@ -240,7 +253,14 @@ impl Grains {
         self.unlist();
         let format = SpringFormat::of(&self.physics);
         let mut springs = Vec::new();
-        for index in self.scratch.rim.iter().map(|&index| index as usize) {
+        let rim = self
+            .scratch
+            .rim
+            .iter()
+            .map(|&index| index as usize)
+            .filter(|&index| index < self.len());
+        let mut emigrants = Vec::new();
+        for index in (0..self.clump_count()).chain(rim) {
             let position = self.state.motion[index].position();
             if self.bounds.contains(position) {
                 continue;
@@ -253,7 +273,6 @@ impl Grains {
             else {
                 continue;
             };
-            self.springs_of(index, &self.state.loose, &mut springs);
             let position = position - self.scratch.borders[target].neighbour.shift;
             let message = &mut messages[target];
             put(message, &[Particle { position, ..self.unwrapped(index) }]);
@@ -266,20 +285,23 @@ impl Grains {
                 put(message, &[self.scratch.loads[index]]);
             }
             self.state.properties.append_state(index, message);
-            message.push(springs.len() as f64);
-            springs.iter().for_each(|spring| format.put(spring, message));
-            self.scratch.emigrants.push(index);
+            for sphere in self.spheres_of(index) {
+                self.springs_of(sphere, &self.state.loose, &mut springs);
+                message.push(springs.len() as f64);
+                springs.iter().for_each(|spring| format.put(spring, message));
+            }
+            emigrants.push(index);
         }
+        self.scratch.emigrants = emigrants;
         self.scratch.skin.begin_migration();
     }
 
     /// Takes in what the neighbours' [`Self::emigrate`] wrote. A message may be empty.
     pub fn immigrate(&mut self, messages: &[Vec<f64>]) {
         let format = SpringFormat::of(&self.physics);
-        let mut arrivals = Arrivals::default();
+        let (mut arrivals, mut sphere) = (Arrivals::default(), 0);
         for mut message in messages.iter().map(Vec::as_slice) {
             while !message.is_empty() {
-                let index = arrivals.particles.len() as u32;
                 let arrival = Arrival {
                     particle: take(&mut message),
                     drive: take(&mut message),
@@ -294,8 +316,15 @@ impl Grains {
                 let properties;
                 (properties, message) = message.split_at(self.state.properties.state_width());
                 arrivals.push(arrival, properties);
-                for _ in 0..take::<f64>(&mut message) as usize {
-                    arrivals.springs.push((index, format.take(&mut message)));
+                for _ in 0..self
+                    .physics
+                    .clump(arrival.particle.traits.group)
+                    .map_or(1, |clump| clump.spheres.len())
+                {
+                    for _ in 0..take::<f64>(&mut message) as usize {
+                        arrivals.springs.push((sphere, format.take(&mut message)));
+                    }
+                    sphere += 1;
                 }
             }
         }

@@ -3,7 +3,7 @@
 use std::mem::take;
 use std::sync::Arc;
 
-use glam::DVec3;
+use glam::{DQuat, DVec3};
 use lanes::Quad;
 
 use crate::integrate::drive::{Drive, ImplicitDrag};
@@ -22,7 +22,8 @@ use crate::{
     Traits, Values,
 };
 
-/// The particles of one block, followed in memory by ghosts of its neighbours' particles.
+/// The particles of one block. In memory the clumps come first, then the plain spheres, then the spheres
+/// of those clumps, and last the ghosts of its neighbours' spheres.
 pub struct Grains {
     pub(crate) physics: Arc<Physics>,
     pub(crate) bounds: SpaceBox,
@@ -44,6 +45,11 @@ pub(crate) struct State {
     pub loose: LooseSprings,
     /// Where [`ISOLATION`] lies, if the run declares it.
     pub isolation: Option<Column>,
+    /// The same for the mobility of clumps, and for their orientation.
+    pub mobility: Option<Column>,
+    pub orientation: Option<Column>,
+    /// Where the spheres of each own clump begin, and then where they end. Empty without any.
+    pub first_spheres: Vec<u32>,
 }
 
 /// What a block works out again from the state. Between two steps, none of it changes the result.
@@ -52,10 +58,11 @@ pub(crate) struct Scratch {
     pub borders: Vec<Border>,
     /// Of the own particles and the ghosts.
     pub labels: Vec<Label>,
-    /// This and the next three are for the own particles only.
+    /// This and the next are for the own particles only.
     pub drives: Vec<Drive>,
     pub implicit_drags: Vec<ImplicitDrag>,
-    /// Zero between substeps; on a resting particle, between periods.
+    /// On those and on the spheres of their clumps. Zero between substeps; on a resting particle,
+    /// between periods.
     pub loads: Vec<Load>,
     /// The same for the slow share of the lubrication, but its torque stays until that is due
     /// again. Empty if there is none.
@@ -68,6 +75,10 @@ pub(crate) struct Scratch {
     pub interior_pairs: Pairs,
     /// Pairs of an own particle and a ghost.
     pub border_pairs: Pairs,
+    /// Pairs of an own particle that is not large and a ghost that is.
+    pub guest_pairs: Pairs,
+    /// What those put on each ghost, and the same for the slow share.
+    pub guest_loads: [Vec<Load>; 2],
     pub surfaces: Surfaces,
     pub roll: Roll,
     /// Counts substeps, to tell springs in use from those that were let go.
@@ -78,6 +89,12 @@ pub(crate) struct Scratch {
     pub rim: Vec<u32>,
     /// Particles that have been sent to another block, in rising order.
     pub emigrants: Vec<usize>,
+}
+
+impl Scratch {
+    pub fn all_pairs(&self) -> [&Pairs; 3] {
+        [&self.interior_pairs, &self.border_pairs, &self.guest_pairs]
+    }
 }
 
 impl Grains {
@@ -113,6 +130,8 @@ impl Grains {
         }
         self.state.properties = Properties::new(declared);
         self.state.isolation = self.state.properties.column(&[ISOLATION]);
+        self.state.orientation = self.state.properties.column(&[crate::ORIENTATION]);
+        self.state.mobility = self.state.properties.column(&[crate::clumps::MOBILITY]);
         self
     }
 
@@ -142,9 +161,38 @@ impl Grains {
         &self.state.motion[..self.len()]
     }
 
-    /// The motion of the block's own particles and then of the ghosts, as last received.
+    /// The motion of all spheres that make contacts: the block's own, and the ghosts as last received.
     pub fn motion_with_ghosts(&self) -> &[Motion] {
-        &self.state.motion
+        &self.state.motion[self.clump_count()..]
+    }
+
+    /// How many of the block's own particles are clumps. They come first.
+    #[inline]
+    pub fn clump_count(&self) -> usize {
+        self.state.first_spheres.len().saturating_sub(1)
+    }
+
+    /// The index of the first ghost: the number of particles, and of the spheres of clumps.
+    #[inline]
+    pub fn first_ghost(&self) -> usize {
+        self.state.first_spheres.last().map_or(self.len(), |&end| end as usize)
+    }
+
+    /// The indices of the spheres that make a particle's contacts.
+    #[inline]
+    pub(crate) fn spheres_of(&self, index: usize) -> std::ops::Range<usize> {
+        match self.state.first_spheres.get(index..index + 2) {
+            Some(&[first, end]) => first as usize..end as usize,
+            _ => index..index + 1,
+        }
+    }
+
+    /// The particle that an own sphere is part of.
+    pub(crate) fn particle_of(&self, sphere: usize) -> usize {
+        if sphere < self.len() {
+            return sphere;
+        }
+        self.state.first_spheres.partition_point(|&first| first as usize <= sphere) - 1
     }
 
     /// The traits of the block's own particles.
@@ -219,18 +267,23 @@ impl Grains {
 
     /// Adds new particles that lie within the block's bounds. Their properties are the defaults.
     pub fn insert(&mut self, particles: impl IntoIterator<Item = Particle>) {
-        self.insert_with(particles, &[]);
+        self.insert_with(particles.into_iter().map(|particle| (particle, DQuat::IDENTITY)), &[]);
     }
 
-    /// The same, where some properties that are state have other defaults than they were declared with.
+    /// The same with their orientations, and where some properties that are state have other defaults
+    /// than they were declared with.
     pub fn insert_with(
         &mut self,
-        particles: impl IntoIterator<Item = Particle>,
+        particles: impl IntoIterator<Item = (Particle, DQuat)>,
         others: &[Property],
     ) {
-        let (mut arrivals, defaults) =
+        let (mut arrivals, mut defaults) =
             (Arrivals::default(), self.state.properties.default_state(others));
-        for particle in particles {
+        let offset = self.state.properties.offset_in_state(crate::ORIENTATION.name);
+        for (particle, DQuat { w, x, y, z }) in particles {
+            if let Some(offset) = offset {
+                defaults[offset..][..4].copy_from_slice(&[w, x, y, z]);
+            }
             arrivals.push(self.newcomer(particle), &defaults);
         }
         self.admit(arrivals);
@@ -257,6 +310,7 @@ impl Grains {
                 motion.velocity = quad_of(velocity, motion.inverse_inertia());
             }
         }
+        self.place_spheres(false);
     }
 
     /// What has been counted since the last call.
@@ -271,7 +325,7 @@ impl Grains {
 
     /// Pairs that each substep evaluates: a measure of the block's work.
     pub fn pairs(&self) -> usize {
-        self.scratch.interior_pairs.count() + self.scratch.border_pairs.count()
+        self.scratch.all_pairs().iter().map(|pairs| pairs.count()).sum()
     }
 
     /// The first particle that moved too fast.

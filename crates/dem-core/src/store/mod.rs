@@ -3,6 +3,7 @@
 pub(crate) mod bodies;
 pub(crate) mod border;
 pub(crate) mod grains;
+pub(crate) mod guests;
 pub(crate) mod particle;
 pub(crate) mod properties;
 pub(crate) mod rearrange;

@@ -28,7 +28,7 @@ pub struct Particle {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Pod, Zeroable)]
 #[repr(C)]
 pub struct Traits {
-    /// Unique in the whole run, and below 2⁴⁶.
+    /// Unique in the whole run, and below 2³⁸.
     pub id: u64,
     /// The group that the particle came from.
     pub group: u32,
@@ -151,12 +151,30 @@ impl Motion {
     }
 }
 
-/// What a particle's neighbours need to know of it once.
+/// What a sphere's neighbours need to know of it once.
 #[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
 #[repr(C)]
 pub(crate) struct Label {
+    /// The particle's id. A sphere of a clump adds its own number, from one, times [`Self::SPHERE`].
     pub id: u64,
-    pub material: u64,
+    pub material: u16,
+    pub group: u16,
+    /// Not zero if the particle is [large](crate::Bulk::large_beyond).
+    pub large: u32,
+}
+
+impl Label {
+    pub const SPHERE: u64 = 1 << 38;
+
+    #[inline]
+    pub fn particle(&self) -> u64 {
+        self.id % Self::SPHERE
+    }
+
+    #[inline]
+    pub fn is_large(&self) -> bool {
+        self.large != 0
+    }
 }
 
 #[inline]

@@ -69,6 +69,13 @@ pub struct Values<T> {
     column: Column,
 }
 
+impl<T> Values<T> {
+    /// Rows of the same width that follow one another in `table`.
+    pub(crate) fn packed<'a>(&self, table: &'a [f64]) -> Values<&'a [f64]> {
+        Values { table, stride: self.column.width, column: Column { offset: 0, ..self.column } }
+    }
+}
+
 impl<T: AsRef<[f64]>> Index<usize> for Values<T> {
     type Output = [f64];
 
@@ -196,6 +203,22 @@ impl Properties {
             std::iter::repeat_n(default, own.width)
         };
         self.of_state().flat_map(numbers).collect()
+    }
+
+    /// Where a property begins in the state of a particle.
+    pub fn offset_in_state(&self, name: &str) -> Option<usize> {
+        let place = self.of_state().position(|property| property.name == name)?;
+        Some(self.of_state().take(place).map(|property| property.width).sum())
+    }
+
+    /// Gives the spheres of clumps the rows that ghosts have: each that of its particle in `owners`.
+    pub fn add_spheres(&mut self, owners: impl Iterator<Item = usize> + Clone) {
+        for table in &mut self.tables[..Sent::OnMigration as usize] {
+            let width = table.width();
+            owners.clone().for_each(|owner| {
+                table.rows.extend_from_within(owner * width..(owner + 1) * width)
+            });
+        }
     }
 
     /// Appends the state of one particle to `numbers`.

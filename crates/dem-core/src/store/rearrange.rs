@@ -25,7 +25,7 @@ pub(crate) struct Arrivals {
     pub particles: Vec<Arrival>,
     /// The declared properties of each in turn.
     properties: Vec<f64>,
-    /// With the index into `particles`, in rising order.
+    /// With the number of the sphere that holds each, among all that arrive, in rising order.
     pub springs: Vec<(u32, Spring)>,
     /// The torque over the radius that distant films hold on each. Newcomers have none.
     pub slow_torques: Vec<Quad>,
@@ -61,7 +61,13 @@ impl Grains {
     /// Drops the emigrants and the ghosts, takes in the arrivals, and sorts.
     pub(crate) fn rearrange(&mut self, arrivals: Arrivals) {
         self.unlist();
-        let own = self.len();
+        let (own, first_ghost) = (self.len(), self.first_ghost());
+        // The index of each particle's first sphere, under which its springs are held.
+        let mut holders: Vec<u32> =
+            (0..own).map(|index| self.spheres_of(index).start as u32).collect();
+        let mut holder_count = first_ghost;
+        self.scratch.loads.truncate(own);
+        self.scratch.slow_loads.truncate(own);
         self.state.motion.truncate(own);
         self.state.spin.truncate(own);
         self.state.properties.drop_ghosts(own);
@@ -70,8 +76,15 @@ impl Grains {
         for Arrival { particle, drive, implicit_drag } in arrivals.particles {
             let density = self.physics.inertial_density(particle.traits.density, particle.diameter);
             let inertial = Particle { traits: Traits { density, ..particle.traits }, ..particle };
-            let inverse_moment =
-                if particle.is_fixed() { 0.0 } else { 1.0 / inertial.moment_of_inertia() };
+            let clump = self.physics.clump(particle.traits.group);
+            holders.push(holder_count as u32);
+            holder_count += clump.map_or(1, |clump| clump.spheres.len());
+            // A clump is turned by a kernel of its own.
+            let inverse_moment = if particle.is_fixed() || clump.is_some() {
+                0.0
+            } else {
+                1.0 / inertial.moment_of_inertia()
+            };
             self.state.motion.push(Motion {
                 position: quad_of(particle.position, 0.5 * particle.diameter),
                 velocity: quad_of(particle.velocity, self.inverse_inertia(&particle)),
@@ -83,12 +96,13 @@ impl Grains {
             self.state.traits.push(particle.traits);
         }
         for (index, spring) in arrivals.springs {
-            self.hold_spring(own as u32 + index, spring);
+            self.hold_spring(first_ghost as u32 + index, spring);
         }
 
         let order = self.order_by_place();
-        self.scratch.surfaces.reorder(&order, self.state.traits.len());
-        self.state.loose.reorder(&order);
+        let holders = self.order_of_holders(&order, &holders);
+        self.scratch.surfaces.reorder(&holders, holder_count);
+        self.state.loose.reorder(&holders);
         self.state.properties.reorder(&order);
         self.state.motion = permuted(&self.state.motion, &order);
         self.state.spin = permuted(&self.state.spin, &order);
@@ -109,12 +123,19 @@ impl Grains {
         }
         self.state.traits = permuted(&self.state.traits, &order);
         self.scratch.labels = (self.state.traits.iter())
-            .map(|traits| Label { id: traits.id, material: traits.material.into() })
+            .zip(&self.state.motion)
+            .map(|(traits, motion)| Label {
+                id: traits.id,
+                material: traits.material,
+                group: traits.group as u16,
+                large: self.physics.is_large(traits.group, 2.0 * motion.radius()).into(),
+            })
             .collect();
-        self.scratch.loads.resize(order.len(), Load::default());
+        self.add_spheres();
+        self.scratch.loads.resize(holders.len(), Load::default());
         self.scratch.roll.forget();
         if self.physics.lubrication.is_some_and(|lubrication| lubrication.is_split()) {
-            self.scratch.slow_loads.resize(order.len(), Load::default());
+            self.scratch.slow_loads.resize(holders.len(), Load::default());
         }
         self.choose_send_lists();
     }
@@ -128,7 +149,20 @@ impl Grains {
         }
     }
 
-    /// The particles that stay, along Morton's curve.
+    /// Whose springs each index gets, when the particles come in `order`. A clump itself gets none.
+    fn order_of_holders(&self, order: &[u32], holders: &[u32]) -> Vec<u32> {
+        let mut all = permuted(holders, order);
+        for (place, &index) in order.iter().enumerate() {
+            let Some(clump) = self.physics.clump(self.state.traits[index as usize].group) else {
+                break;
+            };
+            let first = std::mem::replace(&mut all[place], u32::MAX);
+            all.extend(first..first + clump.spheres.len() as u32);
+        }
+        all
+    }
+
+    /// The particles that stay, along Morton's curve, with the clumps of each group first.
     fn order_by_place(&mut self) -> Vec<u32> {
         let per_length = 1.0 / self.physics.diameters[0];
         let origin = self.bounds.min.max(DVec3::ZERO);
@@ -142,6 +176,12 @@ impl Grains {
             }
         }
         keys.sort_unstable_by_key(|&(key, _)| key);
+        if self.physics.has_clumps() {
+            keys.sort_by_key(|&(_, index)| {
+                let group = self.state.traits[index as usize].group;
+                self.physics.clump(group).map_or(u32::MAX, |_| group)
+            });
+        }
         keys.into_iter().map(|(_, index)| index).collect()
     }
 }

@@ -5,6 +5,7 @@ use std::collections::HashMap;
 
 use glam::DVec3;
 
+use crate::store::bodies::Bodies;
 use crate::store::particle::take;
 use crate::store::properties::Properties;
 use crate::store::rearrange::Arrivals;
@@ -16,7 +17,7 @@ pub fn particle_row(declared: &[Property]) -> Vec<Property> {
     Particle::PROPERTIES.into_iter().chain(Properties::new(declared).of_state()).collect()
 }
 
-/// What the row of a contact holds. Each side that moves has a row of its own.
+/// What the row of a contact holds. Each side that holds its springs has a row of its own.
 pub fn contact_row(physics: &Physics) -> Vec<Property> {
     let holder = Property::new("particle", "1", 1, Sent::OnMigration);
     [holder].into_iter().chain(SpringFormat::of(physics).properties()).collect()
@@ -45,19 +46,22 @@ impl Grains {
     /// Visits the [`contact_row`]s of every own particle, with its position.
     pub fn for_each_contact_row(&self, mut visit: impl FnMut(DVec3, &[f64])) {
         let mut loose = self.state.loose.clone();
-        for pairs in [&self.scratch.interior_pairs, &self.scratch.border_pairs] {
-            pairs.copy_springs(self.scratch.clock, &self.scratch.labels, &mut loose);
+        for pairs in self.scratch.all_pairs() {
+            pairs.copy_springs(
+                self.scratch.clock,
+                Bodies::of(&self.state, &self.scratch.labels),
+                &mut loose,
+            );
         }
         let format = SpringFormat::of(&self.physics);
         let (mut springs, mut row) = (Vec::new(), Vec::new());
-        for (index, (motion, traits)) in
-            self.state.motion.iter().zip(&self.state.traits).enumerate()
-        {
-            self.springs_of(index, &loose, &mut springs);
-            let position = self.physics.space.wrap(motion.position());
+        for sphere in self.clump_count()..self.first_ghost() {
+            self.springs_of(sphere, &loose, &mut springs);
+            let position =
+                self.physics.space.wrap(self.state.motion[self.particle_of(sphere)].position());
             for spring in &springs {
                 row.clear();
-                row.push(traits.id as f64);
+                row.push(self.scratch.labels[sphere].id as f64);
                 format.put(spring, &mut row);
                 visit(position, &row);
             }
@@ -80,8 +84,11 @@ impl Grains {
         if rows.is_empty() {
             return Some(());
         }
-        let index_of: HashMap<u64, u32> =
-            self.traits().iter().map(|traits| traits.id).zip(0..).collect();
+        let index_of: HashMap<u64, u32> = self.scratch.labels[..self.first_ghost()]
+            .iter()
+            .map(|label| label.id)
+            .zip(0..)
+            .collect();
         let format = SpringFormat::of(&self.physics);
         let mut by_holder = Vec::new();
         for row in
@@ -96,13 +103,11 @@ impl Grains {
         Some(())
     }
 
-    /// Replaces `springs` by those of one particle, ordered by partner. A fixed one keeps none.
+    /// Replaces `springs` by those that one sphere holds, ordered by partner.
     pub(crate) fn springs_of(&self, index: usize, loose: &LooseSprings, springs: &mut Vec<Spring>) {
         springs.clear();
-        if self.state.motion[index].moves() {
-            springs.extend(loose.of(index));
-            springs.sort_unstable_by_key(|spring| spring.partner);
-            springs.extend(self.scratch.surfaces.springs_of(index));
-        }
+        springs.extend(loose.of(index));
+        springs.sort_unstable_by_key(|spring| spring.partner);
+        springs.extend(self.scratch.surfaces.springs_of(index));
     }
 }

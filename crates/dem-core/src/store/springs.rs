@@ -6,7 +6,7 @@ use lanes::Quad;
 use crate::neighbours::pair_list::Pair;
 use crate::store::bodies::Bodies;
 use crate::store::particle::{Label, quad_of, take, vector_of};
-use crate::{Physics, Property, Sent};
+use crate::{Motion, Physics, Property, Sent};
 
 /// Declares what a contact remembers. Each entry is a vector that turns around with the pair: its
 /// name, its unit, and whether a run uses it. Lists, migration, balancing, the hash and
@@ -135,6 +135,17 @@ impl SpringFormat {
 #[repr(align(32))]
 pub(crate) struct Stretch(pub Quad);
 
+/// Whether the first of a pair holds their springs. Each side that moves does, but of a large one and
+/// another only the other.
+#[inline]
+fn holds([first, second]: Pair, motion: &[Motion], labels: &[Label]) -> bool {
+    match [first, second].map(|side| labels[side as usize].is_large()) {
+        [false, true] => true,
+        [true, false] => false,
+        _ => motion[first as usize].moves(),
+    }
+}
+
 impl SlotSprings {
     /// Gives each pair the spring that it has among `loose`.
     pub fn seat(
@@ -156,7 +167,7 @@ impl SlotSprings {
             return;
         }
         for (slot, &[first, second]) in pairs.iter().enumerate() {
-            let (holder, partner, sign) = match motion[first as usize].moves() {
+            let (holder, partner, sign) = match holds([first, second], motion, labels) {
                 true => (first, second, 1.0),
                 false => (second, first, -1.0),
             };
@@ -196,7 +207,13 @@ impl SlotSprings {
     }
 
     /// Copies the springs that are in use to `loose`.
-    pub fn copy_to(&self, pairs: &[Pair], clock: f64, labels: &[Label], loose: &mut LooseSprings) {
+    pub fn copy_to(
+        &self,
+        pairs: &[Pair],
+        clock: f64,
+        Bodies { motion, labels, .. }: Bodies<'_>,
+        loose: &mut LooseSprings,
+    ) {
         let used: Vec<_> =
             self.kinds().into_iter().enumerate().filter(|(_, kind)| !kind.is_empty()).collect();
         for (slot, &[first, second]) in pairs.iter().enumerate() {
@@ -210,7 +227,9 @@ impl SlotSprings {
             }
             if loose.stretches.len() > start {
                 let partners = [labels[second as usize].id, labels[first as usize].id];
-                loose.link([first, second], partners, start, is_stretched);
+                let holders = [[first, second], [second, first]]
+                    .map(|pair| if holds(pair, motion, labels) { pair[0] } else { END });
+                loose.link(holders, partners, start, is_stretched);
             }
         }
     }

@@ -6,6 +6,7 @@ use glam::DVec3;
 use lanes::{Lanes, MAX_WIDTH, Quad, Triple, Vector};
 
 use super::film::{Facing, FilmMemory, Recollection};
+use crate::clumps::Mobility;
 use crate::contact::coefficients::Coefficients;
 use crate::contact::law::Contact;
 use crate::lubrication::jeffrey_onishi::law::{FilmLoad, Law};
@@ -87,18 +88,22 @@ pub(super) fn evaluate<L: Lanes>(
     let (shear, _) = Triple::gather(lanes, |lane| &of(lane).shear);
     let coefficients = Coefficients::gather(lanes, |lane| {
         let material = physics.surfaces[of(lane).surface].material;
-        model.coefficients(bodies.labels[of(lane).particle].material, material.into())
+        model.coefficients(bodies.labels[of(lane).particle].material, material)
     })
     .with_friction_times(friction_factor);
 
     let velocity = velocity - surface_velocity;
+    let mut mobility = inverse_mass;
+    if let Some(values) = bodies.mobility {
+        mobility += Mobility::gather(lanes, values, |lane| of(lane).particle).along(normal);
+    }
     let contact = Contact {
         touching: distance.lt(radius),
         normal,
         overlap: radius - distance,
         relative_velocity: (velocity + (spin * radius).cross(midway_normal)) * pace,
         reduced_radius: radius,
-        reduced_mass: 1.0 / inverse_mass,
+        reduced_mass: 1.0 / mobility,
     };
     let normal_force = model.normal_force(&contact, &coefficients);
     let trial = model.trial_friction(&contact, &coefficients, &normal_force, shear);
@@ -148,6 +153,7 @@ pub(super) fn evaluate<L: Lanes>(
             isolation: Vector::load(lanes, &isolation),
         };
         if let Some(law) = Law::at_surface(lubrication, physics.substep()) {
+            let law = law.beside(physics.bulk.resolved);
             let film = if lubrication.stiff_films().any() {
                 stiff_film(lanes, &law, &facing, film_factor, encounters)
             } else {

@@ -48,6 +48,7 @@ impl Surfaces {
             particle: encounter.particle,
             other: Overlapped::Surface(encounter.surface),
             is_mutual: false,
+            offset: glam::DVec3::ZERO,
             normal: encounter.nearest.direction,
             distance: encounter.nearest.distance,
             length: encounter.nearest.distance,

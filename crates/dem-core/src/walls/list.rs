@@ -41,9 +41,11 @@ pub(crate) struct SurfaceList {
 }
 
 impl SurfaceList {
-    /// Lists the surfaces near each moving particle. Those that were listed keep their hints.
+    /// Lists the surfaces near each moving sphere from the index `first` on. Those that were listed keep
+    /// their hints.
     pub fn list(
         &mut self,
+        first: usize,
         references: &[Reference],
         motion: &[Motion],
         physics: &Physics,
@@ -53,7 +55,8 @@ impl SurfaceList {
         let surfaces: Vec<_> =
             surfaces.map(|(index, surface)| (index, surface.at(time, physics))).collect();
         let mut former = std::mem::take(&mut self.nearby).into_iter().peekable();
-        for (particle, (reference, motion)) in (0..).zip(references.iter().zip(motion)) {
+        for (particle, (reference, motion)) in (0..).zip(references.iter().zip(motion)).skip(first)
+        {
             for &(index, ref surface) in &surfaces {
                 if motion.moves() && surface.is_near(reference, motion.radius(), LIST_LIFE, physics)
                 {
@@ -88,7 +91,7 @@ impl SurfaceList {
     /// Follows a rearrangement, in which `order` picks from `count` particles.
     pub fn reorder(&mut self, order: &[u32], count: usize) {
         let mut new_index = vec![u32::MAX; count];
-        for (new, &old) in (0..).zip(order) {
+        for (new, &old) in (0..).zip(order).filter(|&(_, &old)| old != u32::MAX) {
             new_index[old as usize] = new;
         }
         let stays = |particle: &mut u32| {
@@ -238,7 +241,7 @@ impl SurfaceList {
                 let depth = overlap / (2.0 * motion.radius());
                 tally.max_overlap = tally.max_overlap.max(depth);
                 if depth > DeepOverlap::LIMIT {
-                    let particle = bodies.labels[encounter.particle].id;
+                    let particle = bodies.labels[encounter.particle].particle();
                     let other = Overlapped::Surface(encounter.surface);
                     DeepOverlap { depth, particle, other, position: motion.position() }
                         .challenge(&mut tally.deep_overlap);

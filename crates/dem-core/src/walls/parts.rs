@@ -61,12 +61,13 @@ impl Surfaces {
 
     pub fn list(
         &mut self,
+        first: usize,
         references: &[Reference],
         motion: &[Motion],
         physics: &Physics,
         time: f64,
     ) {
-        self.joined().list(references, motion, physics, time);
+        self.joined().list(first, references, motion, physics, time);
         let travels = physics.surfaces.iter().any(|surface| surface.travels());
         self.spell = travels.then(|| time..time + LIST_LIFE * physics.substep());
     }

@@ -55,7 +55,7 @@ pub(super) struct Placed<'a> {
 
 impl Surface {
     /// Whether its shape moves at any time.
-    pub(crate) fn travels(&self) -> bool {
+    pub fn travels(&self) -> bool {
         matches!(&self.shape, SurfaceShape::Solid(solid) if solid.motion().is_some())
     }
 

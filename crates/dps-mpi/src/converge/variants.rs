@@ -92,6 +92,9 @@ fn contacts(case: &Case, shorter: f64, stiffer: f64) -> Vec<String> {
                 .youngs_modulus
                 .map(|modulus| format!("{table}.youngs_modulus={:e}", stiffer * modulus)),
         );
+        if case.has_heat() && material.youngs_modulus.is_some() {
+            settings.push(format!("{table}.real_youngs_modulus={:e}", material.real_modulus()));
+        }
     }
     settings
 }
@@ -103,8 +106,9 @@ fn stiffer_contacts(case: &Case) -> Variant {
 }
 
 fn finer_cells(case: &Case, cell: f64) -> Result<Variant, String> {
+    let least = if case.is_vans() { 0.0 } else { case.largest_diameter() };
     let fits = |&[more, fewer]: &[usize; 2]| {
-        cell * fewer as f64 / more as f64 >= case.largest_diameter() * (1.0 - 1e-9)
+        cell * fewer as f64 / more as f64 >= least * (1.0 - 1e-9)
             && case.cells().iter().all(|cells| cells % fewer == 0)
     };
     let [more, fewer] = REFINEMENTS.into_iter().find(fits).ok_or(
@@ -113,8 +117,7 @@ fn finer_cells(case: &Case, cell: f64) -> Result<Variant, String> {
     let factor = more as f64 / fewer as f64;
     // An update keeps its relaxation time if it is shorter by the square. `vans` takes more of them.
     let shorter = if case.is_vans() { factor } else { factor * factor };
-    let mut settings =
-        vec![format!("domain.cell_size={:e}", (cell / factor).max(case.largest_diameter()))];
+    let mut settings = vec![format!("domain.cell_size={:e}", (cell / factor).max(least))];
     let others = steps(case, shorter, 1.0 / shorter).into_iter();
     settings.extend(others.filter(|setting| !setting.starts_with("time.lattice_steps")));
     if case.is_vans() {

@@ -44,7 +44,9 @@ pub(super) fn of(
                 ParticleField::Stress => values.extend((0..3).flat_map(|axis| {
                     let volume = grains.particle(index).volume();
                     sum(&|contact| {
-                        contact.force * (-contact.normal[axis] * contact.distance / volume)
+                        contact.force
+                            * (-(contact.offset[axis] + contact.normal[axis] * contact.distance)
+                                / volume)
                     })
                 })),
                 ParticleField::Age => {

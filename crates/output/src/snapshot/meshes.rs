@@ -1,6 +1,6 @@
-//! The network of contacts as lines, and the solids as triangles.
+//! The network of contacts as lines, the solids as triangles, and the spheres of clumps as points.
 
-use dem_core::{ContactForce, Overlapped};
+use dem_core::{ContactForce, Overlapped, TEMPERATURE};
 use solver::Simulation;
 use storage::{Mesh, ParticleProperty};
 
@@ -28,7 +28,8 @@ pub(super) fn network(simulation: &Simulation, contacts: &[Vec<ContactForce>]) -
                 Overlapped::Particle(id) => id as f64,
                 Overlapped::Surface(index) => -1.0 - index as f64,
             };
-            let ends = [particle.position, particle.position + contact.normal * contact.length];
+            let ends = [0.0, contact.length]
+                .map(|way| particle.position + contact.offset + contact.normal * way);
             points.extend(ends.map(|end| simulation.problem.case.domain.stated(end)));
             let pressing = -contact.force.dot(contact.normal);
             let values: [&[f64]; 5] = [
@@ -45,6 +46,39 @@ pub(super) fn network(simulation: &Simulation, contacts: &[Vec<ContactForce>]) -
         }
     }
     Mesh { corners: (0..points.len() as u64).collect(), points, properties: properties.into() }
+}
+
+/// The spheres that make the particles' contacts.
+pub(super) fn spheres(simulation: &Simulation) -> Mesh {
+    let case = &simulation.problem.case;
+    let mut properties = vec![
+        property("particle", "1", 1),
+        property("group", "1", 1),
+        property("diameter", "m", 1),
+        property("velocity", "m/s", 3),
+    ];
+    properties.extend(case.has_heat().then(|| property("temperature", "K", 1)));
+    let mut points = Vec::new();
+    for grains in simulation.blocks.iter().map(|block| &block.grains) {
+        let temperatures = case.has_heat().then(|| grains.values(grains.column(&[TEMPERATURE])));
+        for (index, sphere) in (0..grains.len())
+            .flat_map(|index| grains.spheres(index).map(move |sphere| (index, sphere)))
+        {
+            points.push(case.domain.stated(sphere.position));
+            let values: [&[f64]; 5] = [
+                &[sphere.traits.id as f64],
+                &[sphere.traits.group.into()],
+                &[sphere.diameter],
+                &sphere.velocity.to_array(),
+                &[temperatures.map_or(0.0, |values| values[index][0])],
+            ];
+            properties
+                .iter_mut()
+                .zip(values)
+                .for_each(|(property, values)| property.values.extend(values));
+        }
+    }
+    Mesh { corners: (0..points.len() as u64).collect(), points, properties }
 }
 
 /// The solids that are there, in their poses. Only the root shows them.

@@ -32,6 +32,6 @@ pub(crate) struct Peaks {
 impl Peaks {
     pub fn note(&mut self, cell: Cell, sample: &CellSample) {
         self.speed_squared.note(cell, sample.velocity.length_squared());
-        self.solid_fraction.note(cell, sample.solid_fraction);
+        self.solid_fraction.note(cell, sample.solid_fraction - sample.resolved_fraction);
     }
 }

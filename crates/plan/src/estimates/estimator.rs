@@ -35,7 +35,7 @@ pub(crate) fn launch_speed(group: &Group) -> f64 {
         if let Placement::File(file) = &group.placement { file.largest_speed } else { 0.0 };
     from_file
         .max(norm(group.velocity))
-        .max(0.5 * group.largest_diameter * norm(group.angular_velocity))
+        .max(0.5 * group.largest_diameter * group.extent() * norm(group.angular_velocity))
 }
 
 pub(crate) fn initial_speed(fluid: &Fluid, domain: &Domain) -> f64 {
@@ -186,7 +186,7 @@ impl Estimator<'_> {
             _ => None,
         };
         // The lattice sees no particle as smaller than a cell, nor a lone one as a bed.
-        let margin = self.case.domain.cell_size.unwrap_or(group.largest_diameter);
+        let margin = self.case.domain.cell_size.unwrap_or(0.0).max(group.largest_diameter);
         let region = centres.map_or(group.region, |Region { min, max }| Region {
             min: min.map(|x| x - margin),
             max: max.map(|x| x + margin),
@@ -204,9 +204,12 @@ impl Estimator<'_> {
         let settling =
             groups.iter().filter(|group| !group.fixed || group.packing == Packing::Settled);
         let sediment: f64 = settling.map(|group| self.volume(group)).sum();
+        let finest =
+            groups.iter().map(|group| group.smallest_diameter).fold(f64::INFINITY, f64::min);
         let layer = |axis| {
             sediment
-                / (area_across(&domain.region(), axis) * domain.cell_size.unwrap_or(f64::INFINITY))
+                / (area_across(&domain.region(), axis)
+                    * domain.cell_size.map_or(f64::INFINITY, |cell| cell.max(finest)))
         };
         self.supported_axes()
             .map(layer)

@@ -138,7 +138,10 @@ impl Expectation {
             let slumping = estimator.slumping_speed(fluid);
             expected.fluid_speed =
                 expected.fluid_speed.or_faster(slumping, "a suspension that slumps");
-            expected.current = expected.imposed_speed.value.max(slumping);
+            let (rising, head) = crate::heat::convection(case, fluid);
+            expected.fluid_speed = expected.fluid_speed.or_faster(rising, "warm fluid that rises");
+            expected.pressure += head;
+            expected.current = expected.imposed_speed.value.max(slumping).max(rising);
             match fluid.mean_velocity {
                 Some(velocity) => estimator.add_held_flow(fluid, velocity, &mut expected),
                 None => estimator.add_driven_flow(fluid, &mut expected),

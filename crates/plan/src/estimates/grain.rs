@@ -13,7 +13,9 @@ pub(crate) struct Grain {
     pub density: f64,
     /// That diameter over the real grain's, whose drag it has.
     pub parcel: f64,
-    pub shape: GrainShape,
+    pub is_sand: bool,
+    /// The diameter of its finest sphere over its own.
+    pub fineness: f64,
 }
 
 /// Ergun's pressure drop is viscous·u + inertial·u² at the superficial speed u.
@@ -26,9 +28,9 @@ impl Grain {
     /// Drag over Stokes' drag: Schiller and Naumann's, or Newton's C_d = 0.44 where that is more.
     /// For sand it is Ferguson and Church's.
     fn drag_factor(self, reynolds: f64) -> f64 {
-        match self.shape {
-            GrainShape::Sphere => (1.0 + 0.15 * pow(reynolds, 0.687)).max(0.44 * reynolds / 24.0),
-            GrainShape::Sand => (reynolds.sqrt() + (reynolds + 96.0).sqrt()).powi(2) / 96.0,
+        match self.is_sand {
+            false => (1.0 + 0.15 * pow(reynolds, 0.687)).max(0.44 * reynolds / 24.0),
+            true => (reynolds.sqrt() + (reynolds + 96.0).sqrt()).powi(2) / 96.0,
         }
     }
 
@@ -38,7 +40,8 @@ impl Grain {
             diameter: diameter * group.parcel,
             density: group.density,
             parcel: group.parcel,
-            shape: group.shape,
+            is_sand: group.shape == GrainShape::Sand,
+            fineness: group.thicknesses()[0],
         }
     }
 

@@ -27,14 +27,18 @@ const SUBSTEPS_IN_RESPONSE_TIME: f64 = 10.0;
 /// For the linear law, whose undamped overlap is V·T/π and whose stiffness is m*·π²/T².
 pub(crate) fn on_duration(case: &Case, expected: &Expectation) -> Vec<Limit> {
     let (speed, finest_fixed) = (expected.impact_speed, finest_fixed(case));
-    let impact =
-        |grain: Grain| IMPACT_OVERLAP * PI * grain.diameter.min(finest_fixed) / speed.value;
+    let impact = |grain: Grain| {
+        IMPACT_OVERLAP * PI * (grain.diameter * grain.fineness).min(finest_fixed) / speed.value
+    };
     let in_impact = limit(
         least_over_grains(expected, impact),
         format!("an overlap of 5% in an impact at {} m/s ({})", short(speed.value), speed.cause),
     );
     let duration = |contact: &Pressed| {
-        let (inertia, depth) = (contact.grain.inertia(case), contact.overlap * contact.diameter);
+        let (inertia, depth) = (
+            contact.grain.inertia(case),
+            contact.overlap * contact.diameter * contact.grain.fineness,
+        );
         match contact.demand {
             Demand::Force(force) => PI * (0.5 * inertia * depth / force.abs()).sqrt(),
             Demand::Energy(energy) => PI * depth * (inertia / energy).sqrt(),
@@ -96,11 +100,13 @@ pub(crate) fn on_substep(case: &Case, expected: &Expectation, is_whole: bool) ->
     let response = lubricant.map_or(f64::INFINITY, |fluid| {
         // A parcel's films are those of a sphere of its size.
         least_over_grains(expected, |grain| {
-            Grain { parcel: 1.0, ..grain }.response_time(case, fluid)
+            Grain { parcel: 1.0, diameter: grain.diameter * grain.fineness, ..grain }
+                .response_time(case, fluid)
         })
     });
     let rolls = case.materials.iter().any(|material| material.rolling_friction > 0.0);
-    let needs_more = !is_whole || rolls || response < CONTACTS_IN_SLOW_RESPONSE * duration;
+    let needs_more =
+        !is_whole || rolls || case.has_clumps() || response < CONTACTS_IN_SLOW_RESPONSE * duration;
     let least = match case.time.multirate && case.model.equations == Equations::Vans {
         true => FEWER_IN_LINEAR_CONTACT[usize::from(needs_more)],
         false => SUBSTEPS_IN_LINEAR_CONTACT,
@@ -112,7 +118,7 @@ pub(crate) fn on_substep(case: &Case, expected: &Expectation, is_whole: bool) ->
         }
         ContactLaw::Hertz => SUBSTEPS_IN_HERTZ_CONTACT.max((50.0 * damping).ceil()),
     };
-    let rocking = rocking_factor(case, expected);
+    let rocking = rocking_factor(case, expected) * case.ringing_factor();
     let in_contact = (in_contact * rocking).round();
     let speed = expected.impact_speed;
     let limits = [
@@ -122,7 +128,9 @@ pub(crate) fn on_substep(case: &Case, expected: &Expectation, is_whole: bool) ->
         ),
         on_pressed_contacts(case, expected, (SUBSTEPS_IN_PRESSED_CONTACT * rocking).round()),
         limit(
-            least_over_grains(expected, |grain| TRAVEL * grain.diameter / speed.value),
+            least_over_grains(expected, |grain| {
+                TRAVEL * grain.diameter * grain.fineness / speed.value
+            }),
             format!("a travel of 2% of a diameter at {} m/s ({})", short(speed.value), speed.cause),
         ),
         limit(

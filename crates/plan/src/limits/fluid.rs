@@ -1,6 +1,6 @@
 //! Upper limits on the step, and on one update of the lattice.
 
-use case::schema::{Case, Equations, norm};
+use case::schema::{Case, Equations, Fluid, Group, norm};
 use case::short;
 
 use super::{Limit, least_over_grains, limit};
@@ -27,6 +27,24 @@ const STEPS_IN_WAVE: f64 = 200.0;
 /// The pressure around a solid that moves is never steady on the lattice, so sound must be faster.
 const STIRRER_SPEED: f64 = 0.05;
 const UPDATES_IN_SWING: f64 = 500.0;
+
+/// The drag on a resolved grain is explicit, and is ten times a lone one's in a crowd or at a wall.
+const STEPS_IN_RESPONSE: f64 = 8.0;
+
+/// The shortest response time of the grains that move and are resolved.
+fn resolved_response(case: &Case, fluid: &Fluid) -> f64 {
+    let groups = case
+        .particles
+        .iter()
+        .filter(|group| !group.fixed && group.largest_diameter >= group.resolved_from);
+    let finest = |group: &Group| {
+        Grain::of(
+            group,
+            group.smallest_diameter.max(group.resolved_from) * group.thicknesses()[1].min(1.0),
+        )
+    };
+    groups.map(|group| finest(group).response_time(case, fluid)).fold(f64::INFINITY, f64::min)
+}
 
 /// The least time in which a solid that may push fluid out of the domain changes its speed.
 fn shortest_stroke(case: &Case) -> Option<f64> {
@@ -148,6 +166,10 @@ pub(crate) fn on_step(case: &Case, expected: &Expectation) -> Vec<Limit> {
                 _ => limit,
             }),
             lagging(DRAG_LAG[0], expected.inflow_change),
+            limit(
+                resolved_response(case, fluid) / STEPS_IN_RESPONSE,
+                format!("a resolved grain: {STEPS_IN_RESPONSE} steps in its response time"),
+            ),
             fluid.wave.and_then(|wave| {
                 limit(
                     wave.period / STEPS_IN_WAVE,

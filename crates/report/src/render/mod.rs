@@ -23,16 +23,18 @@ pub struct Survey {
     /// From rest to the speed that one particle in 500 exceeds, so that a stray sets no scale.
     pub speed: Range,
     pub diameter: Range,
+    pub temperature: Range,
 }
 
 impl Survey {
     pub fn of(snapshot: &Snapshot) -> Result<Self, Error> {
-        let mut diameter = Range::default();
+        let (mut diameter, mut temperature) = (Range::default(), Range::default());
         let mut speeds = Vec::new();
         let mut sampled = (0..snapshot.particles.div_ceil(100_000)).cycle();
         let mut fastest = Range { low: 0.0, high: 0.0 };
         snapshot.for_each_sphere(|sphere| {
             diameter.include(sphere.diameter);
+            temperature.include(sphere.temperature);
             fastest.include(sphere.speed);
             if sampled.next() == Some(0) && sphere.speed.is_finite() {
                 speeds.push(sphere.speed);
@@ -40,7 +42,11 @@ impl Survey {
         })?;
         speeds.sort_unstable_by(|a, b| b.total_cmp(a));
         let high = speeds.get(speeds.len() / 500).filter(|&&speed| speed > 0.0);
-        Ok(Self { speed: high.map_or(fastest, |&high| Range { low: 0.0, high }), diameter })
+        Ok(Self {
+            speed: high.map_or(fastest, |&high| Range { low: 0.0, high }),
+            diameter,
+            temperature,
+        })
     }
 }
 

@@ -47,6 +47,7 @@ struct AxisLabel {
 pub enum Colouring {
     Speed,
     Diameter,
+    Temperature,
 }
 
 /// The nearest thing at one sample of the picture. A solid has no diameter.
@@ -54,6 +55,7 @@ pub enum Colouring {
 struct Fragment {
     normal: Vec3,
     speed: f32,
+    temperature: f32,
     diameter: f32,
 }
 
@@ -123,7 +125,12 @@ impl Scene {
                 if rise_squared > 0.0 && centre.z + rise > self.nearness[sample] {
                     self.nearness[sample] = centre.z + rise;
                     let normal = offset.extend(rise) / radius;
-                    self.fragments[sample] = Fragment { normal, speed, diameter };
+                    self.fragments[sample] = Fragment {
+                        normal,
+                        speed,
+                        diameter,
+                        temperature: sphere.temperature as f32,
+                    };
                 }
             }
         }
@@ -166,6 +173,7 @@ impl Scene {
                 let value = match colouring {
                     Colouring::Speed => fragment.speed,
                     Colouring::Diameter => fragment.diameter,
+                    Colouring::Temperature => fragment.temperature,
                 };
                 let light = 0.56 + 0.6 * fragment.normal.dot(LAMP).max(0.0);
                 let gloss = 0.3 * fragment.normal.dot(HALFWAY).max(0.0).powi(40);

@@ -60,8 +60,9 @@ impl Feeder {
         zone: Option<Solid>,
     ) -> Result<Self, InputError> {
         let group = &case.particles[index];
-        let size = DVec3::from(group.region.size());
-        let mut counts = (size / (PITCH * group.largest_diameter)).floor().max(DVec3::ONE);
+        let (size, widest) =
+            (DVec3::from(group.region.size()), group.largest_diameter * group.extent());
+        let mut counts = (size / (PITCH * widest)).floor().max(DVec3::ONE);
         while counts.element_product() > MOST_SITES {
             counts = (0.9 * counts).floor().max(DVec3::ONE);
         }
@@ -76,9 +77,7 @@ impl Feeder {
         };
         let mut sites: Vec<Cell> = CellBox::from_size(counts.to_array().map(|n| n as usize))
             .cells()
-            .filter(|&site| {
-                feeder.has_room(physics, feeder.centre(site), 0.5 * group.largest_diameter)
-            })
+            .filter(|&site| feeder.has_room(physics, feeder.centre(site), 0.5 * widest))
             .collect();
         if sites.is_empty() {
             return Err(InputError(format!(
@@ -98,16 +97,17 @@ impl Feeder {
     fn has_room(&self, physics: &Physics, centre: DVec3, radius: f64) -> bool {
         // A shaft or a drum that turns covers some places for good. These times fall on any phase of a turn.
         let is_ever_clear = |surface: &Surface| {
-            let mut times = std::iter::successors(Some(1e-3), |time| Some(1.37 * time)).take(48);
-            is_lasting(surface) || times.any(|time| is_clear(surface, time, centre, radius))
+            let times = std::iter::successors(Some(1e-3), |time| Some(1.37 * time));
+            times
+                .take(if surface.travels() { 48 } else { 1 })
+                .any(|time| is_clear(surface, time, centre, radius))
         };
         let holds = |zone: &Solid| match zone.has_inside() {
             true => !zone.contains(centre),
             false => zone.signed_distance(centre).distance <= 0.5 * self.pitch.min_element(),
         };
-        let mut lasting = physics.surfaces.iter().filter(|surface| is_lasting(surface));
+
         self.zone.as_ref().is_none_or(holds)
-            && lasting.all(|surface| is_clear(surface, 0.0, centre, radius))
             && physics
                 .surfaces
                 .iter()
@@ -119,7 +119,9 @@ impl Feeder {
     pub(crate) fn is_blocked(physics: &Physics, particle: &Particle, time: f64) -> bool {
         let mut passing =
             physics.surfaces.iter().filter(|surface| !is_lasting(surface) && time < surface.until);
-        passing.any(|surface| !is_clear(surface, time, particle.position, 0.5 * particle.diameter))
+        passing.any(|surface| {
+            !is_clear(surface, time, particle.position, radius_of(physics, particle))
+        })
     }
 
     pub(crate) fn turns(&self) -> u64 {
@@ -156,14 +158,14 @@ impl Feeder {
     ) -> Particle {
         let particle = member(case, self.group, number, id);
         let (centre, space) = (self.centre(self.site_of(number)), physics.space);
-        let play = (0.5 * self.pitch - 0.501 * particle.diameter).max(DVec3::ZERO);
+        let play = (0.5 * self.pitch - 1.002 * radius_of(physics, &particle)).max(DVec3::ZERO);
         let home = DVec3::from(self.home_of(number, partition).map(f64::from));
         let min = (centre - play).max(home * partition.cell_size());
         let max = (centre + play).min((home + 1.0) * partition.cell_size());
         let seed = case.particles[self.group].seed;
         let share = Random::new(seed, JITTER + self.group as u64, number).point();
         let jittered = min + share * (max - min);
-        let fits = self.has_room(physics, jittered, 0.5 * particle.diameter);
+        let fits = self.has_room(physics, jittered, radius_of(physics, &particle));
         Particle { position: space.snap(if fits { jittered } else { centre }), ..particle }
     }
 
@@ -181,7 +183,10 @@ impl Feeder {
         let sought =
             by_site.keys().fold(CellBox::EMPTY, |hull, &site| hull.hull(CellBox::of_cell(site)));
         // In a region thinner than a particle, the particle stands out of its site.
-        let widest = by_site.values().map(|(_, particle)| particle.diameter).fold(0.0, f64::max);
+        let widest = by_site
+            .values()
+            .map(|(_, particle)| 2.0 * radius_of(grains.physics(), particle))
+            .fold(0.0, f64::max);
         let overhang = (0.501 * widest - 0.5 * self.pitch).max(DVec3::ZERO);
         for other in grains.motion_with_ghosts() {
             let (place, reach) = (other.position() - self.origin, other.radius() + overhang);
@@ -190,7 +195,7 @@ impl Feeder {
             for site in (CellBox { min, max }).intersection(sought).cells() {
                 let overlaps = |(_, particle): &(u64, Particle)| {
                     particle.position.distance(other.position())
-                        < 0.5 * particle.diameter + other.radius()
+                        < radius_of(grains.physics(), particle) + other.radius()
                 };
                 if by_site.get(&site).is_some_and(overlaps) {
                     by_site.remove(&site);
@@ -203,9 +208,13 @@ impl Feeder {
     }
 }
 
+/// Of the sphere that holds a particle.
+fn radius_of(physics: &Physics, particle: &Particle) -> f64 {
+    0.5 * physics.extent(particle.traits.group, particle.diameter)
+}
+
 fn is_lasting(surface: &Surface) -> bool {
-    surface.until == f64::INFINITY
-        && !matches!(&surface.shape, SurfaceShape::Solid(solid) if solid.motion().is_some())
+    surface.until == f64::INFINITY && !surface.travels()
 }
 
 /// Whether a sphere is on the fluid's side of a surface, and does not overlap it.

@@ -5,17 +5,18 @@
 
 use case_file::{Group, Packing};
 use dem_core::{
-    ContactModel, Due, Forcing, Grains, Material, Motion, NormalLaw, Particle, Physics, Property,
-    Sent, SpaceBox, Surface, TangentialLaw, Traits,
+    Bulk, ContactModel, Due, Forcing, Grains, Material, Motion, NormalLaw, Particle, Physics,
+    Property, Sent, SpaceBox, Surface, TangentialLaw, Traits,
 };
 use glam::DVec3;
 use parallel::for_each_block;
 
 use super::{
-    Population, STARTING_MOTION, Site, Stage, scatter, set_going, spread, standing_still,
-    starting_motion,
+    Population, STARTING_MOTION, Site, Stage, scatter, set_going, spin_drag, spread,
+    standing_still, starting_motion,
 };
-use crate::{InputError, StartError};
+use crate::group::Posed;
+use crate::{InputError, Problem, StartError};
 
 /// The first is quick. The second is for a packing that jams under the first.
 const SWELLINGS: [f64; 2] = [1.01, 1.001];
@@ -73,13 +74,13 @@ fn push_apart(
     let groups = &site.problem.case.particles;
     let rows = population.into_iter().map(|particles| {
         let mut rows = Vec::new();
-        for particle in &particles {
-            disguise(particle, is_free(site.group_of(&particle.traits)), swelling, &mut rows);
+        for posed in &particles {
+            disguise(site, posed, is_free(site.group_of(&posed.0.traits)), swelling, &mut rows);
         }
         rows
     });
     let properties = [&STARTING_MOTION[..], &REAL_BODY].concat();
-    let mut stage = site.stage(physics(&site.problem.physics, swelling), &properties, rows);
+    let mut stage = site.stage(physics(site.problem, swelling), &properties, rows);
     let Stage { swarm, blocks } = &mut stage;
     let problem = site.problem;
     let regions: Vec<_> = groups.iter().map(|group| spread::region(&problem.case, group)).collect();
@@ -110,7 +111,8 @@ fn push_apart(
         for_each_block(true, blocks, |grains| {
             for index in 0..grains.len() {
                 let drag = damping * grains.particle(index).mass();
-                grains.set_forcing(index, &Forcing { drag, ..Forcing::default() });
+                let spin_drag = spin_drag(&problem.case, &grains.particle(index), drag, true);
+                grains.set_forcing(index, &Forcing { drag, spin_drag, ..Forcing::default() });
             }
         });
         for _ in 0..SUBSTEPS_PER_CHECK {
@@ -145,9 +147,10 @@ fn headroom(mut room: SpaceBox, group: &Group, gravity: [f64; 3]) -> SpaceBox {
 }
 
 /// A substep is one unit of time, and a collision lasts five.
-fn physics(real: &Physics, swelling: f64) -> Physics {
+fn physics(problem: &Problem, swelling: f64) -> Physics {
+    let real = &*problem.physics;
     let material = Material {
-        duration: 5.0,
+        duration: 5.0 * problem.case.ringing_factor(),
         youngs_modulus: f64::NAN,
         poisson_ratio: 0.3,
         restitution: 0.9,
@@ -170,6 +173,10 @@ fn physics(real: &Physics, swelling: f64) -> Physics {
         diameters: real.diameters.map(|diameter| diameter * swelling),
         max_stray,
         speed_limit: Some(0.2 * max_stray),
+        bulk: Bulk {
+            large_beyond: real.bulk.large_beyond.map(|extent| extent * swelling),
+            ..real.bulk.clone()
+        },
         ..real.clone()
     }
 }
@@ -181,16 +188,25 @@ const REAL_BODY: [Property; 2] = [
 ];
 
 /// Appends the row of the particle as it relaxes.
-fn disguise(real: &Particle, free: bool, swelling: f64, rows: &mut Vec<f64>) {
+fn disguise(
+    site: Site<'_>,
+    &(ref real, orientation): &Posed,
+    free: bool,
+    swelling: f64,
+    rows: &mut Vec<f64>,
+) {
     let traits = Traits { material: 0, fixed: u16::from(!free), density: 1.0, ..real.traits };
     let (position, diameter) = (real.position, real.diameter * swelling);
-    Particle { position, diameter, traits, ..Particle::default() }.begin_row(rows);
+    site.begin_row(
+        (Particle { position, diameter, traits, ..Particle::default() }, orientation),
+        rows,
+    );
     rows.extend(starting_motion(real).chain([real.diameter, real.traits.density]));
 }
 
-fn revealed(site: Site<'_>, grains: &Grains) -> Vec<Particle> {
+fn revealed(site: Site<'_>, grains: &Grains) -> Vec<Posed> {
     let [diameter, density] = REAL_BODY.map(|property| grains.values(grains.column(&[property])));
-    let reveal = |(index, relaxed): (usize, Particle)| {
+    let reveal = |(index, (relaxed, orientation)): (usize, Posed)| {
         let group = site.group_of(&relaxed.traits);
         let traits = Traits {
             material: group.material as u16,
@@ -198,7 +214,7 @@ fn revealed(site: Site<'_>, grains: &Grains) -> Vec<Particle> {
             density: density[index][0],
             ..relaxed.traits
         };
-        Particle { diameter: diameter[index][0], traits, ..relaxed }
+        (Particle { diameter: diameter[index][0], traits, ..relaxed }, orientation)
     };
     set_going(grains).enumerate().map(reveal).collect()
 }

@@ -7,25 +7,30 @@ use parallel::World;
 const BATCH: usize = 1 << 14;
 
 /// A record as plain numbers, with NaN for what the file lacks.
-type Numbers = [[f64; 3]; 4];
+type Numbers = [[f64; 3]; 5];
 
 fn encode(record: ParticleRecord) -> Numbers {
     let [velocity, spin] =
         [record.velocity, record.angular_velocity].map(|vector| vector.unwrap_or([f64::NAN; 3]));
+    let [w, x, y, z] = record.orientation.unwrap_or([f64::NAN; 4]);
     [
         record.position,
         velocity,
         spin,
-        [record.diameter, record.density, None].map(|number| number.unwrap_or(f64::NAN)),
+        [record.diameter, record.density, Some(w)].map(|number| number.unwrap_or(f64::NAN)),
+        [x, y, z],
     ]
 }
 
-fn decode([position, velocity, spin, [diameter, density, _]]: Numbers) -> ParticleRecord {
+fn decode(
+    [position, velocity, spin, [diameter, density, w], [x, y, z]]: Numbers,
+) -> ParticleRecord {
     let mut record = ParticleRecord::at(position);
     [record.velocity, record.angular_velocity] =
         [velocity, spin].map(|vector| (!vector[0].is_nan()).then_some(vector));
     [record.diameter, record.density] =
         [diameter, density].map(|number| (!number.is_nan()).then_some(number));
+    record.orientation = (!w.is_nan()).then_some([w, x, y, z]);
     record
 }
 

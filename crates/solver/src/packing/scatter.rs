@@ -12,7 +12,7 @@ use grid::{Cell, CellBox};
 
 use super::spread;
 use crate::InputError;
-use crate::group::member;
+use crate::group::{Posed, member, posed};
 use crate::random::{Random, evenly_spread};
 use crate::setup::Problem;
 
@@ -71,7 +71,8 @@ impl<'a> Scatter<'a> {
             return Ok(scatter);
         }
 
-        let (mut free_before, mut free, radius) = (vec![0], 0.0, 0.5 * group.mean_diameter());
+        let (mut free_before, mut free, radius) =
+            (vec![0], 0.0, 0.5 * group.mean_diameter() * group.extent());
         for tile in CellBox::from_size(scatter.tiles).cells() {
             let samples = scatter.samples(tile).filter(|&point| scatter.is_free(point));
             let roomy = samples
@@ -97,12 +98,13 @@ impl<'a> Scatter<'a> {
     }
 
     /// Appends the particles that lie within `bounds`.
-    pub fn fill(&self, bounds: SpaceBox, first_id: u64, particles: &mut Vec<Particle>) {
+    pub fn fill(&self, bounds: SpaceBox, first_id: u64, particles: &mut Vec<Posed>) {
         let (problem, all) = (self.problem, CellBox::from_size(self.tiles));
         let group = &problem.case.particles[self.index];
         // A particle may be moved by a few radii, to fit among the solids.
-        let reach =
-            group.largest_diameter * if self.barriers.is_empty() { 1.0 } else { NUDGES as f64 };
+        let reach = group.largest_diameter
+            * group.extent()
+            * if self.barriers.is_empty() { 1.0 } else { NUDGES as f64 };
         let tile_at = |point: DVec3| {
             ((point - self.origin) / self.tile).floor().clamp(DVec3::splat(-1.0), DVec3::splat(1e9))
         };
@@ -116,7 +118,7 @@ impl<'a> Scatter<'a> {
                 let position = self.position(tile, number, &particle);
                 let position = problem.physics.space.wrap(problem.physics.space.snap(position));
                 if bounds.contains(position) {
-                    particles.push(Particle { position, ..particle });
+                    particles.push(posed(&problem.case, Particle { position, ..particle }));
                 }
             }
         }
@@ -166,8 +168,9 @@ impl<'a> Scatter<'a> {
     fn position(&self, tile: Cell, number: u64, particle: &Particle) -> DVec3 {
         let group = &self.problem.case.particles[self.index];
         let mut random = Random::new(group.seed, 1 + self.index as u64, number);
-        let fitted =
-            |point: DVec3, diameter: f64| self.fitted(point, 0.5 * diameter, particle.traits.id);
+        let fitted = |point: DVec3, diameter: f64| {
+            self.fitted(point, 0.5 * diameter * group.extent(), particle.traits.id)
+        };
         // The tile has room for one of the mean size.
         let mut tries = (0..32).map(|_| self.point_in(tile, random.point()));
         let found = tries.find_map(|point| fitted(point, particle.diameter));

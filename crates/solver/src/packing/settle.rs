@@ -15,8 +15,11 @@ use glam::DVec3;
 use lanes::ExactSum;
 use parallel::for_each_block;
 
-use super::{Population, STARTING_MOTION, Site, Stage, set_going, standing_still, starting_motion};
+use super::{
+    Population, STARTING_MOTION, Site, Stage, set_going, spin_drag, standing_still, starting_motion,
+};
 use crate::StartError;
+use crate::group::Posed;
 use crate::setup::particles::{contact, materials};
 
 /// The strong gravity presses the lowest contact by about this share of a diameter.
@@ -93,16 +96,19 @@ pub(super) fn settle(site: Site<'_>, population: Population) -> Result<Populatio
     // All begin at rest, and the others wait as obstacles.
     let rows = population.into_iter().map(|particles| {
         let mut rows = Vec::new();
-        for particle in &particles {
+        for &(ref particle, orientation) in &particles {
             let settles = site.group_of(&particle.traits).packing == Packing::Settled;
             let traits = Traits { fixed: u16::from(!settles), ..particle.traits };
             let (velocity, angular_velocity) = (DVec3::ZERO, DVec3::ZERO);
-            Particle { velocity, angular_velocity, traits, ..*particle }.begin_row(&mut rows);
+            site.begin_row(
+                (Particle { velocity, angular_velocity, traits, ..*particle }, orientation),
+                &mut rows,
+            );
             rows.extend(starting_motion(particle));
         }
         rows
     });
-    let stride = duration / SUBSTEPS_IN_CONTACT;
+    let stride = duration / (SUBSTEPS_IN_CONTACT * case.ringing_factor());
     let mut bed = Bed::new(site, linear_contact(case, duration, stride), rows);
 
     let (frequency, smallest) = (PI / duration, real.diameters[0]);
@@ -122,20 +128,21 @@ pub(super) fn settle(site: Site<'_>, population: Population) -> Result<Populatio
     // Hertz's stiffest contacts are stiffer than the mean, and strong dashpots need more substeps.
     let restitution =
         case.materials.iter().map(|material| material.restitution).fold(1.0, f64::min);
+    let stable = duration / ((-30.0 * libm::log(restitution)).max(12.0) * case.ringing_factor());
     let substep = match case.contact.law {
+        // The run's own substep is sized for no contact then.
+        _ if case.particles.iter().all(|group| group.fixed) => stable,
         ContactLaw::Linear => real.substep(),
-        ContactLaw::Hertz => {
-            real.substep().max(duration / (-30.0 * libm::log(restitution)).max(12.0))
-        }
+        ContactLaw::Hertz => real.substep().max(stable),
     };
     bed = bed.with_contact(contact(case, substep));
     if !bed.run_until(slow(1.0, REST), 60, [spell, 1.0, damping])? {
         let text = "the bed has not quite come to rest, and starts as it is; check that it has a floor to rest on";
         site.warn("restless bed", text.into());
     }
-    let woken = |mut particle: Particle| {
+    let woken = |(mut particle, orientation): Posed| {
         particle.traits.fixed = site.group_of(&particle.traits).fixed.into();
-        particle
+        (particle, orientation)
     };
     let blocks = bed.stage.into_blocks().into_iter();
     Ok(blocks.map(|grains| set_going(&grains).map(woken).collect()).collect())
@@ -214,7 +221,9 @@ impl<'a> Bed<'a> {
                     (grains.particle(index), grains.motion()[index].inverse_inertia());
                 let force = gravity * (particle.mass() - fluid_density * particle.volume());
                 let drag = if inverse > 0.0 { damping / inverse } else { 0.0 };
-                grains.set_forcing(index, &Forcing { force, drag, ..Forcing::default() });
+                let spin_drag = spin_drag(case, &particle, drag, false);
+                grains
+                    .set_forcing(index, &Forcing { force, drag, spin_drag, ..Forcing::default() });
             }
         });
         let (mut left, mut speed) = ((seconds / self.substep).ceil() as u32, 0.0);

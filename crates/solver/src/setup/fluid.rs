@@ -48,8 +48,11 @@ pub(super) fn coupling(problem: &Problem, body_force: DVec3) -> Option<Coupling>
     let (fluid, choices) = (case.fluid.as_ref()?, &case.model);
     let time = case.time.lattice_step();
     let units = Units { length: case.domain.cell_size?, time, density: case.lattice_density() };
-    let real = case.particles.iter().flat_map(|group| {
-        [group.smallest_diameter, group.largest_diameter].map(|diameter| diameter / group.parcel)
+    let unresolved =
+        case.particles.iter().filter(|group| group.smallest_diameter < group.resolved_from);
+    let real = unresolved.flat_map(|group| {
+        [group.smallest_diameter, group.largest_diameter.min(group.resolved_from)]
+            .map(|diameter| diameter / group.parcel)
     });
     let (smallest, largest) =
         (real.clone().fold(f64::INFINITY, f64::min), real.fold(0.0, f64::max));
@@ -89,6 +92,9 @@ pub(super) fn coupling(problem: &Problem, body_force: DVec3) -> Option<Coupling>
             .inertial_density(problem.physics.heaviest_density, problem.physics.diameters[0]),
         has_particles: !case.particles.is_empty(),
         turnover: turnover(problem, &units),
+        sizes: super::sizes::sizes(case),
+        resistances: problem.resistances.clone(),
+        heat: super::heat::of_fluid(case, &problem.scales),
     })
 }
 

@@ -14,6 +14,9 @@ pub(super) fn lubrication(case: &Case, added_density: f64, speed: f64) -> Option
     let (cutoff, roughness) = (case.model.lubrication_cutoff, case.model.roughness);
     let least_gap = 1e-5 * case.domain.cell_size?;
     let stiff_films = |substep: f64| {
+        // The spheres of a clump share its added mass too.
+        let shares = case.particles.iter().filter_map(|group| Some(group.clump.as_ref()?.share()));
+        let added_density = added_density * shares.fold(1.0, f64::min);
         let loading = FilmLoading { viscosity, cutoff, roughness, substep, added_density };
         let stiff =
             finest_grains(case).map(|(diameter, density)| loading.stiff_films(diameter, density));
@@ -37,7 +40,7 @@ pub(super) fn lubrication(case: &Case, added_density: f64, speed: f64) -> Option
     // Distant pairs may wait for a tenth of a grain's response time, or a twentieth of its diameter.
     let mut patience = (case.particles.iter().filter(|group| !group.fixed))
         .map(|group| {
-            let diameter = group.smallest_diameter;
+            let diameter = group.smallest_diameter * group.thicknesses()[0];
             let density =
                 group.density.max(case.least_inertia() / (diameter * diameter)) + added_density;
             let response = density * diameter * diameter / (18.0 * viscosity);
@@ -88,6 +91,10 @@ fn finest_grains(case: &Case) -> impl Iterator<Item = (f64, f64)> {
             _ => group.density,
         };
         let diameter = group.smallest_diameter;
-        (diameter, density.max(case.least_inertia() / (diameter * diameter)))
+        let share = group.clump.as_ref().map_or(1.0, |clump| clump.share());
+        (
+            diameter * group.thicknesses()[0],
+            share * density.max(case.least_inertia() / (diameter * diameter)),
+        )
     })
 }

@@ -9,6 +9,7 @@ use glam::DVec3;
 use lanes::Isa;
 
 use super::lubrication::lubrication;
+use super::sizes;
 
 /// The share of a free grain's speed at which one at rest wakes.
 const WAKING_SPEED: f64 = 0.05;
@@ -19,7 +20,7 @@ pub(super) fn physics(case: &Case, scales: &Scales, solids: &[Solid], isa: Isa) 
     let smallest = case
         .particles
         .iter()
-        .map(|group| group.smallest_diameter)
+        .map(|group| group.smallest_diameter * group.thicknesses()[0])
         .reduce(f64::min)
         .unwrap_or(no_particles);
     let speed = scales.impact_speed.unwrap_or(0.0).max(0.5 * scales.fluid_speed.unwrap_or(0.0));
@@ -34,20 +35,23 @@ pub(super) fn physics(case: &Case, scales: &Scales, solids: &[Solid], isa: Isa) 
         Placement::File(file) => file.density_range[1],
         _ => group.density,
     });
+    // Heat asks for the true stiffness of a fixed bed, to which no substep is fitted.
+    let is_still = case.has_heat() && case.particles.iter().all(|group| group.fixed);
     Physics {
         isa,
         space,
-        contact: contact(case, case.time.substep()),
+        contact: contact(case, if is_still { 1e-9 } else { case.time.substep() }),
         lubrication: lubrication(case, added_density, speed),
         surfaces: surfaces(case, &space, solids).into_iter().map(|(_, surface)| surface).collect(),
         gravity: case.domain.gravity.into(),
         added_density,
         least_inertia: case.least_inertia(),
         heaviest_density: densities.fold(0.0, f64::max),
-        diameters: [smallest, case.largest_diameter().max(smallest)],
-        max_stray: (200.0 * speed * case.time.substep()).clamp(0.1 * smallest, widest),
+        diameters: [smallest, sizes::greatest_extent(case).max(smallest)],
+        max_stray: (200.0 * speed * case.time.substep()).max(0.1 * smallest).min(widest),
         speed_limit: None,
         rest: rest(case, scales),
+        bulk: sizes::bulk(case),
     }
 }
 

@@ -17,8 +17,17 @@ pub(super) fn subgrid(case: &Case, solids: &[Solid]) -> Subgrid {
     let has_wake = model.history == case_file::History::MeiAdrian;
     let is_closed = |kind: &FaceKind| matches!(kind, FaceKind::Wall { .. } | FaceKind::Slip);
     Subgrid {
-        history: (model.history != case_file::History::None)
-            .then(|| History::new(case.time.subcycle(), cell, diffusivity, has_wake)),
+        history: (1..=super::sizes::sizes(case).map_or(1, |sizes| sizes.widest_stretch))
+            .filter(|_| model.history != case_file::History::None)
+            .map(|stretch| {
+                History::new(
+                    case.time.subcycle(),
+                    cell * coupling::stencil_width(stretch),
+                    diffusivity,
+                    has_wake,
+                )
+            })
+            .collect(),
         dispersion: (model.dispersion).then(|| Dispersion {
             seed: fluid.seed,
             nearest_wall: nearest_wall(case, solids, is_closed),
@@ -28,7 +37,7 @@ pub(super) fn subgrid(case: &Case, solids: &[Solid]) -> Subgrid {
 }
 
 fn bed_surface(case: &Case, cell: f64) -> Option<BedSurface> {
-    let (sand, down) = (case.main_group()?, DVec3::from(case.domain.gravity));
+    let (sand, down) = (case.bed_group()?, DVec3::from(case.domain.gravity));
     let axis = down.abs().max_position();
     let velocity = match case.boundary[2 * axis + usize::from(down[axis] > 0.0)].kind {
         FaceKind::Wall { velocity, .. } => velocity.into(),

@@ -144,7 +144,7 @@ impl Simulation {
         let time = &self.problem.case.time;
         let (particles, pairs) = (block.grains.len() as u64, block.grains.pairs() as u64);
         let substeps = u64::from(time.substeps)
-            * (PER_PARTICLE_SUBSTEP * (particles - block.grains.resting() as u64)
+            * (PER_PARTICLE_SUBSTEP * (block.grains.first_ghost() - block.grains.resting()) as u64
                 + PER_PAIR * pairs);
         let (cells, coupled) =
             if block.fluid.is_some() { (block.cells.count() as u64, particles) } else { (0, 0) };

@@ -1,13 +1,13 @@
 //! Particles that come in through a feed, and those that leave.
 
-use case_file::{Case, FaceKind};
-use glam::DVec3;
+use case_file::Case;
 use parallel::{World, for_each_block};
 
 use super::Simulation;
 use crate::Warning;
 use crate::feed::{FED_AT, FeedSite, Feeder};
-use crate::setup::Problem;
+use crate::group::posed;
+use crate::setup::{Problem, heat};
 use crate::swarm::worth_threads;
 use crate::timers::Work;
 
@@ -81,7 +81,11 @@ impl Simulation {
                         .filter(|particle| !Feeder::is_blocked(&problem.physics, particle, time))
                 };
                 let fed = block.queues.take_due(&problem.feeders, index, due, &block.grains, make);
-                block.grains.insert_with(fed, &[FED_AT.starting_at(time)]);
+                block.grains.insert_with(
+                    fed.into_iter().map(|particle| posed(&problem.case, particle)),
+                    &[FED_AT.starting_at(time)],
+                );
+                heat::welcome(&problem.case, &mut block.grains);
                 block.particles_changed();
             });
         }
@@ -122,27 +126,19 @@ impl Simulation {
     /// Removes the particles whose centres are in a sink or beyond an outflow face.
     pub(super) fn remove_leavers(&mut self) {
         let case = &self.problem.case;
-        let open =
-            case.boundary.each_ref().map(|face| matches!(face.kind, FaceKind::Outflow { .. }));
-        if case.sinks.is_empty() && !open.contains(&true) {
+        if case.sinks.is_empty() && !case.has_outflow() {
             return;
         }
-        let (sinks, time) = (&self.problem.sinks, (self.step + 1) as f64 * case.time.step);
-        let exit_at = |position: DVec3| {
-            let beyond = |face: usize| match face % 2 {
-                0 => -position[face / 2],
-                _ => position[face / 2] - case.domain.size[face / 2],
-            };
-            let face = (0..6).find(|&face| open[face] && beyond(face) > 0.0);
-            face.or_else(|| Some(6 + sinks.iter().position(|sink| sink.contains(position))?))
-        };
+        let time = (self.step + 1) as f64 * case.time.step;
         for block in &mut self.blocks {
             let (grains, mut indices) = (&block.grains, Vec::new());
             let fed_at =
                 (!self.problem.feeders.is_empty()).then(|| grains.values(grains.column(&[FED_AT])));
             for (index, (motion, traits)) in grains.motion().iter().zip(grains.traits()).enumerate()
             {
-                if let Some(exit) = exit_at(self.problem.physics.space.wrap(motion.position())) {
+                if let Some(exit) =
+                    self.problem.exit_at(self.problem.physics.space.wrap(motion.position()))
+                {
                     let age = time - fed_at.map_or(0.0, |fed_at| fed_at[index][0]);
                     self.leavers.push(Leaver {
                         id: traits.id,

@@ -3,16 +3,17 @@
 
 use std::f64::consts::PI;
 
-use case_file::{Case, Equations, FaceKind, Packing};
-use coupling::{Balanced, Coupling, Deposit, Fluid, Start};
+use case_file::{Case, Equations, FaceKind, InitialFlow, Packing};
+use coupling::{Balanced, Coupling, Deposit, Errand, Fluid, Start};
 use glam::DVec3;
 use grid::{Cell, Field};
 use lanes::Quad;
 use lbm_core::Face;
-use parallel::{Phase, World};
+use parallel::{Phase, World, for_each_block};
 
 use super::Simulation;
 use super::projection::{Projection, project};
+use super::visits::hosts;
 use crate::Warning;
 use crate::block::{Block, receive_deposits, send_deposits};
 
@@ -32,10 +33,17 @@ fn meets_a_face(case: &Case, vector: [f64; 3]) -> bool {
     (0..3).any(|axis| vector[axis] != 0.0 && !case.periodic()[axis])
 }
 
+fn starts_to_move(case: &Case) -> bool {
+    case.fluid.as_ref().is_some_and(|fluid| {
+        fluid.initial != InitialFlow::Uniform([0.0; 3]) || fluid.mean_velocity.is_some()
+    }) || case.particles.iter().any(|group| group.velocity != [0.0; 3])
+}
+
 /// Whether the flux that the case starts with may not fit its faces.
 fn needs_flux(case: &Case) -> bool {
     has_face(case, |kind| matches!(kind, FaceKind::Inflow(_)))
         || case.has_stirrers()
+        || case.has_resolved() && starts_to_move(case)
         || !case.solids.is_empty()
             && case.fluid.as_ref().is_some_and(|fluid| fluid.mean_velocity.is_some())
         || case.particles.iter().any(|group| group.count > 0 && meets_a_face(case, group.velocity))
@@ -58,13 +66,18 @@ fn crossing_updates(coupling: &Coupling) -> f64 {
     sides.max().unwrap_or(0) as f64 * (3.0 * (1.0 + capacity)).sqrt()
 }
 
+/// That of a moving solid or a resolved grain in a cell.
+fn held_velocity(fluid: &Fluid, cell: Cell) -> Option<DVec3> {
+    fluid.lattice().held_velocity(cell).map(DVec3::from).or_else(|| fluid.held_velocity(cell))
+}
+
 fn flux_of(fluid: &Fluid) -> Field<Quad> {
     let cells = fluid.lattice().cells();
     let mut moments = Field::new(cells, [0.0; 4]);
     fluid.lattice().moments(cells, &mut moments);
     for cell in cells.cells() {
-        if let Some(held) = fluid.lattice().held_velocity(cell) {
-            moments[cell][..3].copy_from_slice(&held);
+        if let Some(held) = held_velocity(fluid, cell) {
+            held.write_to_slice(&mut moments[cell]);
         }
     }
     moments
@@ -91,8 +104,8 @@ impl Simulation {
         let fluxes: Vec<_> = fluids().map(flux_of).collect();
         let projection = |((fluid, load), flux): ((&Fluid, &Deposit), &Field<Quad>)| {
             let drive = |cell: Cell| {
-                if let Some(held) = fluid.lattice().held_velocity(cell) {
-                    return (held.into(), 0.0);
+                if let Some(held) = held_velocity(fluid, cell) {
+                    return (held, 0.0);
                 }
                 let mobility = mobility(coupling, load, cell);
                 (vector_of(&flux[cell]) / mobility, mobility)
@@ -163,24 +176,44 @@ impl Simulation {
             return loads;
         }
         self.read_flow();
+        self.ask(Errand::Read);
+        self.ask(Errand::Weigh);
+        let has_wide = self.runs(Errand::Spread);
         let groups = self.problem.case.particles.iter();
         let is_settled: Vec<bool> = groups.map(|group| group.packing == Packing::Settled).collect();
         let sound_time = crossing_updates(coupling) * coupling.units.time / PI;
         let start = Start { sound_time, is_settled: &is_settled };
         let mut both: Vec<(&mut Block, &mut Deposit)> =
             self.blocks.iter_mut().zip(&mut loads).collect();
+        for_each_block(true, &mut both, |(block, load)| {
+            block.couple(|fluid, grains| {
+                if let Some(mut mixture) = fluid.mixture() {
+                    **load = mixture.expect_load(grains, &start);
+                }
+            })
+        });
+        if has_wide {
+            self.swarm.exchange.round(
+                Phase::Visits,
+                true,
+                &mut both,
+                |(block, _), links, outboxes| {
+                    let hosts = hosts(block, links);
+                    block.couple(|fluid, grains| {
+                        fluid.send_visitors(grains, (Errand::Spread, |_| false), &hosts, outboxes)
+                    });
+                },
+                |_| {},
+                |(block, load), _, inboxes| {
+                    block.couple(|fluid, _| fluid.receive_loads(load, inboxes))
+                },
+            );
+        }
         self.swarm.exchange.round(
             Phase::Deposits,
             true,
             &mut both,
-            |(block, load), links, outboxes| {
-                block.couple(|fluid, grains| {
-                    if let Some(mixture) = fluid.mixture() {
-                        **load = mixture.expect_load(grains, &start);
-                    }
-                });
-                send_deposits(vec![load], links, outboxes);
-            },
+            |(_, load), links, outboxes| send_deposits(vec![load], links, outboxes),
             |_| {},
             |(_, load), links, inboxes| receive_deposits(vec![load], links, inboxes),
         );

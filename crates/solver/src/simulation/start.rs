@@ -3,9 +3,10 @@
 use std::sync::Arc;
 
 use case_file::{BodyForce, SnapshotReader};
-use coupling::{Coupling, Fluid, Occasion};
+use coupling::{Coupling, Errand, Fluid, Occasion};
 use dem_core::{Grains, Tally};
 use glam::DVec3;
+use grid::Field;
 use lanes::ExactSum;
 use parallel::{Exchange, World, for_each_block};
 
@@ -42,6 +43,7 @@ impl Simulation {
         world.sum(&mut count);
         simulation.supply.first_id = count[0];
         simulation.place_stirrers(0);
+        simulation.visit(Errand::Hold);
         simulation.deposit(Occasion::WithinStep);
         if let Some(fluid) = &simulation.problem.case.fluid {
             let velocity = initial_flow::velocity(&simulation.problem.case, &fluid.initial);
@@ -74,6 +76,7 @@ impl Simulation {
     /// Makes what follows from the restored state.
     pub fn finish_restoring(&mut self) {
         self.place_stirrers(self.updates());
+        self.visit(Errand::Hold);
         self.spread_restored_deposits();
     }
 
@@ -97,8 +100,9 @@ impl Simulation {
         for_each_block(true, &mut blocks, |block| {
             furnish(block, &problem, &partition, coupling.as_ref(), solids_time)
         });
-        let tracks = Tracks::new(&problem.case.output.track);
+        let tracks = Tracks::new(&problem.case);
         Self {
+            heat_given: vec![ExactSum::default(); 2 * problem.case.surface_temperatures().count()],
             problem,
             coupling,
             partition,
@@ -127,6 +131,8 @@ pub(super) fn furnish(
     time: f64,
 ) {
     block.means = MeanSums::of_block(problem, block.cells);
+    block.mean_temperatures = (problem.keeps_means() && problem.case.has_heat())
+        .then(|| Field::new(block.cells, [0.0; 2]));
     block.queues = Queues::new(&problem.feeders, partition, block.cells);
     block.fluid = coupling.map(|coupling| {
         let solids = OnLattice::of(problem, coupling.units, time);

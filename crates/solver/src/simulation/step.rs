@@ -1,7 +1,7 @@
 //! The time step and its phases.
 
 use case_file::Equations;
-use coupling::{Fluid, GHOST_LAYERS, Occasion, Stage};
+use coupling::{Errand, Fluid, GHOST_LAYERS, Occasion, Stage};
 use dem_core::Due;
 use lbm_core::{InflowFactors, UPDATES_PER_RUB};
 use parallel::{Phase, for_each_block, halo};
@@ -20,14 +20,20 @@ impl Simulation {
                 Stage::ApplyForces { begins_step } => self.apply_forces(begins_step),
                 Stage::Substeps { subcycle } => self.move_particles(subcycle),
                 Stage::Feed => self.feed(),
-                Stage::Deposit(occasion) => self.deposit(occasion),
+                Stage::Deposit(occasion) => {
+                    self.visit(Errand::Hold);
+                    self.deposit(occasion);
+                }
                 Stage::UpdateLattice => {
+                    self.buoy();
                     (0..self.problem.case.time.lattice_steps)
                         .for_each(|update| self.update_lattice(update));
                     self.lap(Work::Fluid);
+                    self.answer(Errand::Hold);
                 }
             }
         }
+        self.move_heat();
         self.remove_leavers();
         self.step += 1;
         self.note_deep_overlaps();
@@ -72,6 +78,7 @@ impl Simulation {
     }
 
     fn apply_forces(&mut self, begins_step: bool) {
+        self.ask(Errand::Read);
         for_each_block(worth_threads(&mut self.blocks), &mut self.blocks, |block| {
             block.couple(|fluid, grains| fluid.apply_forces(grains, begins_step));
         });
@@ -101,13 +108,23 @@ impl Simulation {
         if !self.is_coupled() {
             return;
         }
+        let has_wide = self.runs(Errand::Spread);
+        if has_wide {
+            self.ask(Errand::Weigh);
+            for_each_block(true, &mut self.blocks, |block| {
+                block.couple(|fluid, grains| fluid.deposit(grains, occasion))
+            });
+            self.visit(Errand::Spread);
+        }
         self.swarm.exchange.round(
             Phase::Deposits,
             worth_threads(&mut self.blocks),
             &mut self.blocks,
             |block, links, outboxes| {
                 block.couple(|fluid, grains| {
-                    fluid.deposit(grains, occasion);
+                    if !has_wide {
+                        fluid.deposit(grains, occasion);
+                    }
                     send_deposits(fluid.fresh_deposits(), links, outboxes);
                 });
             },

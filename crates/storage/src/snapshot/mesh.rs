@@ -1,4 +1,4 @@
-//! Lines and triangles in a snapshot: the network of contacts, and the solids.
+//! Lines, triangles and points in a snapshot: the contacts, the solids, and the spheres of clumps.
 
 use hdf5::Group;
 use mpi::topology::SimpleCommunicator;
@@ -10,13 +10,16 @@ use crate::filler::Filler;
 use crate::shared_file::{allocate, set_units};
 
 /// Each mesh's group in a snapshot, its XDMF file, and the corners of one of its elements.
-pub(crate) const MESHES: [(&str, &str, usize); 2] =
-    [("contacts", "contacts.xdmf", 2), ("solids", "solids.xdmf", 3)];
+pub(crate) const MESHES: [(&str, &str, usize); 3] = [
+    ("contacts", "contacts.xdmf", 2),
+    ("solids", "solids.xdmf", 3),
+    ("spheres", "spheres.xdmf", 1),
+];
 
 pub(super) const POINTS: Quantity = Quantity { name: "points", units: "m", kind: Kind::Vector };
 pub(super) const CORNERS: &str = "corners";
 
-/// One rank's part of a set of lines or of triangles.
+/// One rank's part of a set of points, lines or triangles.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Mesh {
     /// In m.

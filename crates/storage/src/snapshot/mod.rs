@@ -48,6 +48,10 @@ pub struct Snapshot<'a> {
     pub contacts: Option<&'a Mesh>,
     /// This rank's triangles of the solids, if there are any.
     pub solids: Option<&'a Mesh>,
+    /// This rank's spheres that make contacts, if any particle is a clump.
+    pub spheres: Option<&'a Mesh>,
+    /// Whether the blocks have temperatures.
+    pub has_heat: bool,
 }
 
 /// Further numbers for each of a rank's particles, which become a dataset of their own.
@@ -74,6 +78,8 @@ pub struct FluidBlock {
     pub pressure: Vec<f64>,
     /// The share of each cell that particles fill.
     pub solid_fraction: Vec<f64>,
+    /// The fluid's temperature, in K; empty without heat.
+    pub temperature: Vec<f64>,
 }
 
 /// A particle as a snapshot holds it.
@@ -104,7 +110,8 @@ struct Header {
     domain_size: [f64; 3],
     origin: [f64; 3],
     /// In the order of [`MESHES`].
-    meshes: [Option<mesh::MeshHeader>; 2],
+    meshes: [Option<mesh::MeshHeader>; 3],
+    has_heat: bool,
     /// Cells along x, y and z, if there is a fluid.
     cells: Option<[usize; 3]>,
     particles: usize,
@@ -157,10 +164,16 @@ impl Kind {
     }
 }
 
-const FLUID: [Quantity; 3] = [
+/// The datasets of the fluid.
+fn fluid_quantities(has_heat: bool) -> &'static [Quantity<'static>] {
+    &FLUID[..3 + usize::from(has_heat)]
+}
+
+static FLUID: [Quantity; 4] = [
     Quantity { name: "velocity", units: "m/s", kind: Kind::Vector },
     Quantity { name: "pressure", units: "Pa", kind: Kind::Scalar },
     Quantity { name: "solid_fraction", units: "1", kind: Kind::Scalar },
+    Quantity { name: "temperature", units: "K", kind: Kind::Scalar },
 ];
 
 const PARTICLES: [Quantity; 7] = [

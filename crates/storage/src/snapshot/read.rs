@@ -33,6 +33,18 @@ impl SnapshotParticles {
         self.total
     }
 
+    /// The quaternion of each particle in turn; none if the file has no clumps.
+    pub fn orientations(&self) -> Result<Vec<[f64; 4]>> {
+        if !self.file.link_exists("particles/orientation") {
+            return Ok(Vec::new());
+        }
+        let numbers = self
+            .file
+            .dataset("particles/orientation")
+            .and_then(|dataset| dataset.read_raw::<f64>());
+        Ok(numbers.map_err(|cause| Error::read(&self.path, cause))?.as_chunks().0.into())
+    }
+
     fn read_batch(&self, count: usize) -> hdf5::Result<Vec<Particle>> {
         let group = self.file.group("particles")?;
         let reals = |name| read_rows::<f64>(&group.dataset(name)?, self.read, count);
@@ -115,7 +127,8 @@ fn header_of(file: &hdf5::File) -> hdf5::Result<Header> {
     let origin = file.attr("origin").and_then(|origin| origin.read_raw()).ok();
     Ok(Header {
         origin: origin.and_then(|origin| origin.try_into().ok()).unwrap_or_default(),
-        meshes: [mesh(MESHES[0])?, mesh(MESHES[1])?],
+        meshes: [mesh(MESHES[0])?, mesh(MESHES[1])?, mesh(MESHES[2])?],
+        has_heat: cells.is_some() && file.link_exists("fluid/temperature"),
         step: file.attr("step")?.read_scalar()?,
         time: file.attr("time")?.read_scalar()?,
         cell_size: file.attr("cell_size")?.read_scalar()?,

@@ -87,7 +87,7 @@ impl SnapshotSeries {
         if let Some(header) = self.final_state.clone().filter(|header| Some(&header.step) > last) {
             files.push((FINAL.into(), header));
         }
-        let meshes = [0, 1].map(|kind| (MESHES[kind].1, xdmf::mesh(&files, kind)));
+        let meshes = [0, 1, 2].map(|kind| (MESHES[kind].1, xdmf::mesh(&files, kind)));
         for (name, text) in
             [(FLUID_INDEX, xdmf::fluid(&files)), (PARTICLE_INDEX, xdmf::particles(&files))]
                 .into_iter()

@@ -8,8 +8,8 @@ use mpi::topology::SimpleCommunicator;
 
 use super::mesh::SharedMesh;
 use super::{
-    BATCH, FLUID, FORMAT_VERSION, FluidBlock, Header, Kind, PARTICLES, Particle, ParticleProperty,
-    Quantity, Snapshot, VERTICES,
+    BATCH, FORMAT_VERSION, FluidBlock, Header, Kind, PARTICLES, Particle, ParticleProperty,
+    Quantity, Snapshot, VERTICES, fluid_quantities,
 };
 use crate::Result;
 
@@ -28,8 +28,8 @@ pub(super) fn write(
     let &Snapshot {
         step, time, cell_size, domain_size, origin, fluid, particles, properties, ..
     } = snapshot;
-    let given = [snapshot.contacts, snapshot.solids];
-    let meshes = [0, 1].map(|kind| given[kind].map(|mesh| SharedMesh::new(world, mesh, kind)));
+    let given = [snapshot.contacts, snapshot.solids, snapshot.spheres];
+    let meshes = [0, 1, 2].map(|kind| given[kind].map(|mesh| SharedMesh::new(world, mesh, kind)));
     let cells = fluid.map(|_| domain_size.map(|edge| (edge / cell_size).round() as usize));
     let blocks = fluid.unwrap_or_default();
     if let Some(cells) = cells {
@@ -47,11 +47,12 @@ pub(super) fn write(
         origin,
         meshes: meshes.each_ref().map(|mesh| mesh.as_ref().map(SharedMesh::header)),
         properties: listed(properties),
+        has_heat: snapshot.has_heat,
     };
     let bytes = |quantities: &[Quantity]| quantities.iter().map(|q| q.kind.bytes()).sum::<usize>();
     let cell_count = cells.map_or(0, |cells| cells.iter().product());
     let particle_bytes = bytes(&PARTICLES) + bytes(&further) + bytes(&[VERTICES]);
-    let data_bytes = (cell_count * bytes(&FLUID)
+    let data_bytes = (cell_count * bytes(fluid_quantities(snapshot.has_heat))
         + share.total * particle_bytes
         + meshes.iter().flatten().map(SharedMesh::bytes).sum::<usize>())
         as u64;
@@ -98,7 +99,11 @@ fn lay_out(file: &hdf5::File, header: &Header, further: &[Quantity]) -> hdf5::Re
     set_triple(file, "domain_size", header.domain_size)?;
     set_triple(file, "origin", header.origin)?;
     if let Some(cells) = header.cells {
-        lay_out_group(&file.create_group("fluid")?, &FLUID, &field_shape(cells, &[]))?;
+        lay_out_group(
+            &file.create_group("fluid")?,
+            fluid_quantities(header.has_heat),
+            &field_shape(cells, &[]),
+        )?;
     }
     lay_out_group(&file.create_group("xdmf")?, &[VERTICES], &[header.particles])?;
     let particles = file.create_group("particles")?;
@@ -128,6 +133,9 @@ fn write_fluid(filler: &mut Filler, blocks: &[FluidBlock]) {
         filler.cells("fluid/velocity", block.cells, block.velocity.as_flattened());
         filler.cells("fluid/pressure", block.cells, &block.pressure);
         filler.cells("fluid/solid_fraction", block.cells, &block.solid_fraction);
+        if !block.temperature.is_empty() {
+            filler.cells("fluid/temperature", block.cells, &block.temperature);
+        }
     }
 }
 

@@ -1,7 +1,7 @@
 //! XDMF, which tells ParaView and VisIt what the datasets of each snapshot mean.
 
 use super::mesh::{CORNERS, MeshHeader, POINTS};
-use super::{FLUID, Header, Kind, MEAN, MESHES, Means, PARTICLES, Quantity, VERTICES};
+use super::{Header, Kind, MEAN, MESHES, Means, PARTICLES, Quantity, VERTICES, fluid_quantities};
 use crate::shared_file::field_shape;
 
 /// The series of the fluid in the named files, if there is a fluid.
@@ -11,7 +11,7 @@ pub(super) fn fluid(files: &[(String, Header)]) -> Option<String> {
         Some(grid(
             "fluid",
             header.time,
-            &source.cells(header.origin, [header.cell_size; 3], &FLUID),
+            &source.cells(header.origin, [header.cell_size; 3], fluid_quantities(header.has_heat)),
         ))
     });
     let last = &files.last()?.1;
@@ -29,7 +29,8 @@ pub(super) fn means(means: &Means, quantities: &[Quantity]) -> String {
 /// The series of one of the [`MESHES`] in the named files, if any has it.
 pub(super) fn mesh(files: &[(String, Header)], kind: usize) -> Option<String> {
     let (group, _, corners) = MESHES[kind];
-    let topology = if corners == 2 { "Polyline" } else { "Triangle" };
+    let (topology, center) =
+        [("Polyvertex", "Node"), ("Polyline", "Cell"), ("Triangle", "Cell")][corners - 1];
     let grids = files.iter().filter_map(|(file, header)| {
 let MeshHeader { points, elements, properties } = header.meshes[kind].as_ref()?;
 let source = |items: &[usize]| Source { file, group, items: items.into() };
@@ -42,7 +43,7 @@ source(&[*elements, corners]).data(&Quantity { name: CORNERS, units: "", kind: K
 ];
 lines.extend(source(&[*points]).geometry(&POINTS));
 for (name, kind) in properties {
-lines.extend(source(&[*elements]).attribute(&Quantity { name, units: "", kind: *kind }, "Cell"));
+lines.extend(source(&[*elements]).attribute(&Quantity { name, units: "", kind: *kind }, center));
 }
 Some(grid(group, header.time, &lines))
 });

@@ -34,6 +34,7 @@ fn fluid_in(cells: CellBox) -> FluidBlock {
         velocity: cells.cells().map(|cell| [0, 1, 2].map(|a| value(cell, a))).collect(),
         pressure: cells.cells().map(|cell| value(cell, 3)).collect(),
         solid_fraction: cells.cells().map(|cell| value(cell, 4)).collect(),
+        temperature: Vec::new(),
     }
 }
 
@@ -54,6 +55,8 @@ fn snapshot<'a>(step: u64, fluid: &'a [FluidBlock], particles: &'a [Particle]) -
         origin: [0.0; 3],
         contacts: None,
         solids: None,
+        spheres: None,
+        has_heat: false,
     }
 }
 

@@ -3,9 +3,11 @@
 
 mod boundary;
 mod drive;
+mod heat;
 mod materials;
 mod outputs;
 mod particles;
+mod shapes;
 mod sizes;
 mod solids;
 
@@ -72,6 +74,7 @@ pub(crate) fn apply(case: &mut Case, root: &Item, case_path: &Path, options: &Lo
 
     particles::check_together(root, case);
     drive::check(root, case);
+    heat::check(root, case);
     outputs::check_against_particles(root, case);
     materials::warn_of_unused(root, case);
 }

@@ -1,12 +1,12 @@
 //! `[[particles]]`.
 
-use super::{AXES, Context, ROUND_OFF, check_inside, outside, sizes, solids};
+use super::{AXES, Context, ROUND_OFF, check_inside, outside, shapes, sizes, solids};
 use crate::diagnostics::Item;
 use crate::limits::{DENSEST_GROUP, MOST};
 use crate::load::ParticleFiles;
 use crate::particle_file::{Reading, Survey};
 use crate::schema::{
-    Case, Group, PLACEMENTS, Packing, ParticleFile, Placement, Region, SizeDistribution,
+    Case, GrainShape, Group, PLACEMENTS, Packing, ParticleFile, Placement, Region, SizeDistribution,
 };
 use crate::text::short;
 
@@ -14,6 +14,7 @@ use crate::text::short;
 const DENSEST_MIXTURE: f64 = 0.64;
 
 pub(super) fn group(group: &mut Group, index: usize, item: &Item, context: &Context) {
+    shapes::shape(group, item, context);
     sizes::distribution(&mut group.diameter, &item.get("diameter"));
     let (parcel, grains) = (group.parcel, group.parcel.powi(3));
     group.smallest_diameter = parcel * group.diameter.smallest();
@@ -28,8 +29,11 @@ pub(super) fn group(group: &mut Group, index: usize, item: &Item, context: &Cont
         // The count is unknown, so nothing that depends on it is checked.
         group.mean_volume = f64::NAN;
     }
+    shapes::resolution(group, item, context);
+    let is_drawn = matches!(group.shape, GrainShape::Clump { .. });
     for key in ["density", "diameter"] {
-        if !item.get(key).given() && !item.get("file").given() {
+        let is_implied = item.get("file").given() || (is_drawn && key == "diameter");
+        if !item.get(key).given() && !is_implied {
             item.get(key).fault("is missing");
         }
     }
@@ -187,6 +191,7 @@ fn from_file(group: &mut Group, item: &Item, file: ParticleFile) {
     let yields = "is not used, since the file gives each particle's own";
     for (key, in_file) in [("diameter", file.has_diameter), ("density", file.has_density)] {
         match (item.get(key).given(), in_file) {
+            (false, false) if key == "diameter" && group.largest_diameter > 0.0 => {}
             (false, false) => item
                 .get(key)
                 .fault(format!("is missing, and {} has no such column", file.path.display())),
@@ -224,6 +229,7 @@ pub(super) fn check_together(root: &Item, case: &Case) {
     let items = root.get("particles").items();
     for (item, group) in items.iter().zip(&case.particles) {
         check_room(item, group, case);
+        shapes::check_model(item, group, case);
         if group.parcel > 1.0 && case.fluid.is_some() && !case.is_vans() {
             item.get("parcel").cannot_act("with equations = \"gns\", which is the paper's model");
         }
@@ -251,26 +257,36 @@ pub(super) fn check_together(root: &Item, case: &Case) {
 fn check_room(item: &Item, group: &Group, case: &Case) {
     let from_file = matches!(&group.placement, Placement::File(file) if file.has_diameter);
     let source = item.get(if from_file { "file" } else { "diameter" });
-    let diameter = group.largest_diameter;
+    let diameter = group.largest_diameter * group.extent();
     let in_parcels = if group.parcel > 1.0 { " in its parcels" } else { "" };
-    let reaches = format!("reaches a diameter of {} m{in_parcels}", short(diameter));
-    if let Some(cell) = case.domain.cell_size.filter(|_| case.fluid.is_some())
+    let measure = if group.clump.is_some() { "length" } else { "diameter" };
+    let reaches = format!("reaches a {measure} of {} m{in_parcels}", short(diameter));
+    if let Some(cell) = case.domain.cell_size.filter(|_| case.fluid.is_some() && !case.is_vans())
         && diameter > cell * (1.0 + ROUND_OFF)
     {
         return source.fault(format!(
-            "{reaches}, but a particle may be no wider than a cell, which is {} m; raise `domain.cell_size` or use smaller particles",
+            "{reaches}, but in \"gns\" a particle may be no wider than a cell, which is {} m; raise `domain.cell_size`, or remove `model.equations`",
             short(cell)
         ));
     }
-    let period = 2.0 * diameter * (1.0 + case.model.lubrication_cutoff);
+    // A lone or fixed sphere can meet nothing twice. It need only keep clear of its own images.
+    let is_alone = group.clump.is_none()
+        && case
+            .particles
+            .iter()
+            .all(|other| other.fixed || other.count == 1 && case.particles.len() == 1);
+    let period = match is_alone && diameter > case.domain.cell_size.unwrap_or(f64::INFINITY) {
+        true => diameter,
+        false => 2.0 * diameter * (1.0 + case.model.lubrication_cutoff),
+    };
     for axis in 0..3 {
         let (name, length) = (AXES[axis], case.domain.size[axis] * (1.0 + ROUND_OFF));
         if case.periodic()[axis] && length < period {
             return source.fault(format!(
-                "{reaches}, so the periodic length along {name} must be at least {} m, twice the diameter and lubrication cutoff; enlarge `domain.size`",
+                "{reaches}, so the periodic length along {name} must be at least {} m, for no two grains to meet twice; enlarge `domain.size`",
                 short(period)
             ));
-        } else if length < diameter {
+        } else if length < group.largest_diameter * group.thicknesses()[1] {
             return source.fault(format!("{reaches}, which is wider than the domain along {name}"));
         }
     }

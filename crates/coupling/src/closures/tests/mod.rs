@@ -83,6 +83,9 @@ fn coupling() -> Coupling {
         lattice_steps: 1,
         has_particles: true,
         turnover: None,
+        sizes: None,
+        resistances: Vec::new(),
+        heat: None,
     }
 }
 
@@ -144,6 +147,8 @@ impl Kernel for Measurement<'_> {
         let first_triple = |triple: Triple<L>| DVec3::from(triple.0.map(first));
         let grain = Grain {
             is_sand: None,
+            is_clump: None,
+            wide: None,
             diameter: splat(probe.diameter),
             volume: splat(dem_core::sphere_volume(probe.diameter)),
             parcel: None,

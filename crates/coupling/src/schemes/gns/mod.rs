@@ -106,7 +106,7 @@ impl Gns {
 
 /// The derivatives of `revised_flow`, or else of the flow at the start of the step.
 fn evaluate_gradients(workspace: &mut Workspace, revised_flow: Option<&Field<Flow>>) {
-    let Workspace { coupling, open, moments, flow, gradients, footprint, .. } = workspace;
+    let Workspace { coupling, open, moments, flow, gradients, strain, footprint, .. } = workspace;
     coupling.isa.run(Derivatives {
         units: &coupling.units,
         at_walls: AtWalls::OwnValue,
@@ -118,6 +118,7 @@ fn evaluate_gradients(workspace: &mut Workspace, revised_flow: Option<&Field<Flo
         wants_strain: false,
         up: None,
         gradients,
+        strain,
     });
 }
 
@@ -227,6 +228,8 @@ impl Scheme for Gns {
             ),
             pressure: moments[3] * units.pressure_per_density(),
             solid_fraction: medium[3],
+            resolved_fraction: 0.0,
+            temperature: 0.0,
             volume_flux: (vector_of(moments) + 0.5 * vector_of(medium)) * units.velocity(),
             compression: moments[3],
             momentum: vector_of(moments) * units.momentum(),

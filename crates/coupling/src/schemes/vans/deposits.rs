@@ -16,6 +16,8 @@ pub(super) struct DepositParticles<'a> {
     pub medium: &'a mut Field<Quad>,
     pub solid_flux: &'a mut Field<Quad>,
     pub turnover: &'a mut Deposit,
+    /// What the wide grains keep for their visits, in the order of these three.
+    pub cargoes: &'a mut [[Quad; 4]],
     pub grains: &'a mut Grains,
     pub occasion: Occasion,
 }
@@ -27,7 +29,7 @@ impl Kernel for DepositParticles<'_> {
 
     #[inline(always)]
     fn run<L: Lanes>(self, lanes: L) {
-        let Self { workspace, medium, solid_flux, turnover, grains, occasion } = self;
+        let Self { workspace, medium, solid_flux, turnover, cargoes, grains, occasion } = self;
         let (coupling, scale) = (&*workspace.coupling, workspace.scale);
         let (zero, column) = (Vector::splat(lanes, 0.0), grains.column(VANS_MEMORY));
         let none = Triple([zero; 3]);
@@ -47,7 +49,12 @@ impl Kernel for DepositParticles<'_> {
                     let gained = volume * (1.0 - memory.primed - sunk);
                     if (gained * gained).gt(0.0).any() {
                         turnover.occupied = turnover.occupied.hull(cells_of(workspace, &batch));
-                        batch.spread(&mut turnover.field, (none, gained), &FLUX_ROUNDER);
+                        batch.deposit(
+                            (&mut turnover.field, cargoes),
+                            (workspace, 2),
+                            (none, gained),
+                            &FLUX_ROUNDER,
+                        );
                     }
                     // A sunk particle takes its volume's momentum along.
                     let rate = coupling.units.density / coupling.step();
@@ -56,14 +63,19 @@ impl Kernel for DepositParticles<'_> {
                 }
             }
             if occasion != Occasion::MissingFlux {
-                batch.spread(medium, (scale.reaction(force), volume), &scale.rounder);
+                batch.deposit(
+                    (medium, cargoes),
+                    (workspace, 0),
+                    (scale.reaction(force), volume),
+                    &scale.rounder,
+                );
             }
             let flux = velocity * (volume * (1.0 / coupling.units.velocity()));
             let mut fineness = zero;
             if let Some(smallest) = coupling.mixed_sizes {
                 fineness = volume * smallest / grain.diameter;
             }
-            batch.spread(solid_flux, (flux, fineness), &FLUX_ROUNDER);
+            batch.deposit((solid_flux, cargoes), (workspace, 1), (flux, fineness), &FLUX_ROUNDER);
         }
     }
 }

@@ -7,12 +7,15 @@
 use dem_core::{Grains, ISOLATION};
 use lanes::{Kernel, Lanes, Triple, Vector};
 
+use super::clumps;
 use super::disturbance::{Disturbance, isolation};
-use crate::Coupling;
 use crate::batch::{Batch, Forcings, Grain};
+use crate::bodies::reading;
 use crate::closures::bounded;
+use crate::heat::SURROUNDINGS;
 use crate::memory::memory;
 use crate::workspace::Workspace;
+use crate::{Coupling, History};
 
 memory! {
     /// What `vans` remembers.
@@ -59,16 +62,18 @@ impl Kernel for Forces<'_> {
         let (density, step) = (coupling.units.density, coupling.step());
         let (zero, column) = (Vector::splat(lanes, 0.0), grains.column(VANS_MEMORY));
         let for_films = coupling.films_fade.then(|| grains.column(&[ISOLATION]));
+        let for_heat = coupling.heat.as_ref().map(|_| grains.column(&[SURROUNDINGS]));
         for batch in Batch::all(lanes, &workspace.stencils) {
-            let [(fluid_velocity, deposited)] = batch.interpolate(&workspace.flow);
+            let [(fluid_velocity, deposited)] =
+                batch.read_field(workspace, &workspace.flow, reading::FLOW);
             let [(pressure_gradient, fineness), (vorticity, _), (convection, steepness)] =
-                batch.interpolate(&workspace.gradients);
+                batch.read_field(workspace, &workspace.gradients, reading::GRADIENTS);
             // Beside a wall the stencil reads farther out than the particle is, where the flow
             // along the wall is faster by its shear.
             let fluid_velocity =
                 vorticity.cross(batch.bias()).mul_add(-coupling.units.length, fluid_velocity);
             let (grain, mut memory) =
-                (batch.grain(coupling, grains), VansMemory::load(&batch, grains, column));
+                (batch.gauged_grain(workspace, grains), VansMemory::load(&batch, grains, column));
             let present = bounded(deposited);
             let crowding = present / (1.0 - present);
             let (mut felt, mut denser) = (fluid_velocity, zero);
@@ -82,6 +87,13 @@ impl Kernel for Forces<'_> {
                     &batch,
                     grains,
                     (felt, isolation(bounded(present + denser))),
+                );
+            }
+            if let Some([_, stretch]) = grain.wide {
+                // What is finer than the cells is lost on a grain that is wider.
+                (felt, denser) = (
+                    fluid_velocity.chosen(stretch.gt(1.0), felt),
+                    stretch.gt(1.0).select(0.0, denser),
                 );
             }
             let apparent_slip = felt - grain.velocity;
@@ -112,7 +124,7 @@ impl Kernel for Forces<'_> {
                 memory.impulse = grain.velocity * mass_on_lattice(coupling, &grain);
                 memory.drag_impulse = Triple([zero; 3]);
                 if coupling.self_correction {
-                    memory.induced_velocity = own.induced_velocity(coupling, &memory);
+                    memory.induced_velocity = own.induced_velocity(coupling, &grain, &memory);
                 }
             } else {
                 memory.drag_impulse += -impulse_lost(&batch, grains);
@@ -121,14 +133,33 @@ impl Kernel for Forces<'_> {
             let slip = apparent_slip.mul_add(own.slip_factor, memory.induced_velocity);
             let size = relative_size(coupling, &grain, fineness, deposited);
             let mut resistance = coupling.drag_per_slip(&grain, slip, own.solid_fraction, size);
-            let mut pulling_slip = slip;
-            if let Some(history) = &coupling.subgrid.history {
+            let (fluid_spin, mut pulling_slip, mut twist) = (vorticity * 0.5, slip, None);
+            if let Some(is_clump) = grain.is_clump.filter(|is_clump| is_clump.any()) {
+                // The greatest resistance is implicit, and what the others lack of it explicit.
+                let [(force, stiffness), torque] = clumps::pulls(
+                    (workspace, &batch, grains),
+                    (slip, resistance),
+                    (fluid_spin, own.solid_fraction),
+                );
+                resistance = is_clump.select(stiffness, resistance);
+                (pulling_slip, twist) =
+                    ((force * (1.0 / resistance)).chosen(is_clump, slip), Some((is_clump, torque)));
+            }
+            if let Some(column) = for_heat {
+                let mut values = grains.values_mut(column);
+                batch.write(
+                    (Triple([slip.length(), own.solid_fraction, fluid_velocity.length()]), zero),
+                    |index, around, _| around.write_to_slice(&mut values[index]),
+                );
+            }
+            if !coupling.subgrid.history.is_empty() {
+                let history = &coupling.subgrid.history;
                 // In a crowd the neighbours cut the boundary layer short.
                 let (known, alone) =
                     (primed.select(zero.constant(1.0), 0.0), isolation(own.solid_fraction));
                 let (past, present) =
-                    history.recall(coupling, (&batch, grains, &grain), slip, known);
-                let steady = slip * resistance;
+                    History::recall(history, coupling, (&batch, grains, &grain), slip, known);
+                let steady = pulling_slip * resistance;
                 resistance += alone * present;
                 pulling_slip = past.mul_add(alone, steady) * (1.0 / resistance);
             }
@@ -137,7 +168,7 @@ impl Kernel for Forces<'_> {
             let drag = resistance / (1.0 + resistance * yielding);
             let pull = memory.mean_drag.mul_add(yielding, grain.velocity + pulling_slip) * drag;
             let (spin, _) = batch.read(|index| (grains.angular_velocity(index), 0.0));
-            let (fluid_spin, mut spin_drag) = (vorticity * 0.5, zero);
+            let mut spin_drag = zero;
             let mut others = coupling.lift_on(&grain, slip, vorticity)
                 - memory.pressure_gradient * grain.volume
                 + memory.fluid_acceleration * coupling.added_mass_of(&grain);
@@ -159,10 +190,18 @@ impl Kernel for Forces<'_> {
                 spin_drag = coupling.torque_per_spin(&grain, fluid_spin - spin);
             }
             let force = pull + others + coupling.external_force(lanes, &grain);
-            batch.drive(
-                grains,
-                &Forcings { force, drag, torque: fluid_spin * spin_drag, spin_drag },
-            );
+            let mut torque = fluid_spin * spin_drag;
+            if let Some((is_clump, (steady, stiffness))) = twist.filter(|_| coupling.viscous_torque)
+            {
+                (torque, spin_drag) = (
+                    spin.mul_add(stiffness, steady).chosen(is_clump, torque),
+                    is_clump.select(stiffness, spin_drag),
+                );
+            }
+            batch.drive(grains, &Forcings { force, drag, torque, spin_drag });
+        }
+        if let Some(column) = for_films {
+            grains.pass_to_spheres(column);
         }
     }
 }

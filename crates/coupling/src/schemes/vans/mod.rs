@@ -1,11 +1,13 @@
 //! The volume-averaged equations, on a lattice that carries the mixture's volume flux m = εu + J.
 
+mod clumps;
 mod deposits;
 mod disturbance;
 mod flux;
 mod forces;
 mod start;
 mod velocity;
+mod warming;
 
 use dem_core::{Grains, Property};
 use glam::DVec3;
@@ -14,15 +16,19 @@ use lanes::Quad;
 use lbm_core::{Lattice, MIN_FLUID_FRACTION, Medium};
 
 use self::deposits::DepositParticles;
+pub(crate) use self::disturbance::isolation;
+pub use self::disturbance::stencil_width;
 use self::forces::{Forces, VANS_MEMORY};
 pub use self::start::{Balanced, Mixture, Start};
 use self::velocity::{Velocities, fluid_velocity, volume_flux};
 use super::{InitialFlow, Occasion, Scheme, Stage};
 use crate::cell_fields::{Declared, cell_fields};
+use crate::deposit::FLUX_ROUNDER;
 use crate::derivatives::{AtWalls, Derivatives, vector_of};
+use crate::heat::Thermal;
 use crate::stencil::{FaceRule, unhidden_neighbours};
 use crate::workspace::Workspace;
-use crate::{CellField, CellSample, Coupling, Deposit, GHOST_LAYERS};
+use crate::{CellField, CellSample, Coupling, Deposit, GHOST_LAYERS, bodies};
 
 /// So small a share of a cell pushes fluid aside at once.
 const LEAST_VOLUME: f64 = 1e-9;
@@ -38,6 +44,9 @@ cell_fields! {
         pending_volume: Deposit = "1" if coupling.turnover.as_ref().is_some_and(|rule| rule.release.is_some()),
         /// The level of the store of mass that damps sound.
         reservoir: Field<[f64; 1]> = "density" if coupling.lattice.reservoir.is_some(),
+ /// The fluid's volume as heat counts it, its temperature above the start's, and the potential of the
+ /// flux that holds that volume to the true one.
+ fluid_heat: Field<[f64; 3]> = "1, K, 1" if coupling.heat.is_some(),
     }
 }
 
@@ -52,6 +61,8 @@ pub(crate) struct Vans {
     state: State,
     /// Scratch: the volume fed less that sunk in this step, as the last of the four numbers.
     turnover: Deposit,
+    /// Scratch: `None` without heat.
+    pub thermal: Option<Box<Thermal>>,
 }
 
 impl Vans {
@@ -73,7 +84,25 @@ impl Vans {
 
     pub fn new(coupling: &Coupling, cells: CellBox) -> Self {
         let fed_or_sunk = if coupling.turnover.is_some() { cells } else { CellBox::EMPTY };
-        Self { state: State::new(coupling, cells), turnover: Deposit::around(fed_or_sunk) }
+        Self {
+            state: State::new(coupling, cells),
+            turnover: Deposit::around(fed_or_sunk),
+            thermal: None,
+        }
+    }
+
+    /// What the wide grains deposit onto, by the part of their cargo.
+    pub fn targets(&mut self, workspace: &Workspace) -> Vec<(usize, &mut Deposit, Quad)> {
+        let State { medium, solid_flux, .. } = &mut self.state;
+        let mut targets = vec![
+            (0, medium, workspace.scale.rounder),
+            (1, solid_flux, FLUX_ROUNDER),
+            (2, &mut self.turnover, FLUX_ROUNDER),
+        ];
+        targets.extend(
+            self.thermal.as_mut().map(|thermal| (3, &mut thermal.contact, thermal.rounder)),
+        );
+        targets
     }
 
     pub fn medium(&self) -> Medium<'_> {
@@ -114,6 +143,30 @@ impl Vans {
     }
 }
 
+/// Turns the lattice's moments in a `region` of the workspace into [m, ρ − 1].
+fn make_fluxes(
+    workspace: &mut Workspace,
+    lattice: &Lattice,
+    medium: &Field<Quad>,
+    region: CellBox,
+) {
+    let (length, body_force) = (region.size()[0], workspace.coupling.lattice.body_force.into());
+    for first in region.rows() {
+        let number = workspace.number_of(first);
+        let row = workspace.moments.row_mut(first, length);
+        for (moments, medium) in row.iter_mut().zip(medium.row(first, length)) {
+            *moments = volume_flux(moments, medium, body_force).extend(moments[3]).into();
+        }
+        if workspace.coupling.has_resolved() {
+            for (number, moments) in (number..).zip(row) {
+                if let Some((grip, velocity)) = lattice.hold().get(number) {
+                    vector_of(moments).lerp(velocity, grip).write_to_slice(moments);
+                }
+            }
+        }
+    }
+}
+
 impl Scheme for Vans {
     fn state(&self) -> &dyn Declared {
         &self.state
@@ -143,31 +196,38 @@ impl Scheme for Vans {
         let Deposit { field: medium, occupied } = &self.state.medium;
         let region = occupied.grown(GHOST_LAYERS).intersection(lattice.cells());
         lattice.moments(region, &mut workspace.moments);
-        let (length, body_force) = (region.size()[0], workspace.coupling.lattice.body_force.into());
-        for first in region.rows() {
-            let row = workspace.moments.row_mut(first, length);
-            for (moments, medium) in row.iter_mut().zip(medium.row(first, length)) {
-                *moments = volume_flux(moments, medium, body_force).extend(moments[3]).into();
-            }
-        }
+        make_fluxes(workspace, lattice, medium, region);
         region
     }
 
     fn evaluate_flow(&mut self, workspace: &mut Workspace) {
         let Workspace {
-            coupling, cells, open, hidden, moments, flow, gradients, footprint, ..
+            coupling,
+            cells,
+            open,
+            hidden,
+            moments,
+            flow,
+            gradients,
+            strain,
+            footprint,
+            ..
         } = workspace;
         let Deposit { field: medium, occupied } = &self.state.medium;
         let solid_flux = &self.state.solid_flux.field;
         // With more subcycles than one, particles read the flow again after they have moved.
         let is_read_again = coupling.subcycle < 0.75 * coupling.step();
-        let read =
+        let mut read =
             if is_read_again { occupied.grown(2).intersection(cells.grown(2)) } else { *footprint };
+        if coupling.has_wide() {
+            read = read.hull(occupied.grown(1).intersection(*cells));
+        }
         let (units, region) = (&coupling.units, read.grown(1));
         coupling.isa.run(Velocities { units, region, open, moments, medium, solid_flux, flow });
         let unhidden = hidden.as_ref().map(|hidden| unhidden_neighbours(open, hidden));
         if unhidden.is_some() {
             gradients.fill(read, Default::default());
+            strain.fill(read, Default::default());
         }
         coupling.isa.run(Derivatives {
             units,
@@ -180,11 +240,20 @@ impl Scheme for Vans {
             wants_strain: coupling.subgrid.dispersion.is_some(),
             up: coupling.subgrid.bed.map(|bed| bed.up()),
             gradients,
+            strain,
         });
     }
 
     fn apply_forces(&mut self, workspace: &mut Workspace, grains: &mut Grains, begins_step: bool) {
-        workspace.coupling.isa.run(Forces { workspace, grains, begins_step });
+        let coupling = &*workspace.coupling;
+        if coupling.sizes.as_ref().is_none_or(|sizes| sizes.has_unresolved) {
+            coupling.isa.run(Forces { workspace, grains, begins_step });
+        }
+        if coupling.has_resolved() {
+            let indices: Vec<usize> =
+                bodies::callers(coupling, grains, true).map(|(index, _)| index).collect();
+            bodies::pay(coupling, grains, indices.into_iter(), begins_step);
+        }
     }
 
     fn deposit(&mut self, workspace: &mut Workspace, grains: &mut Grains, occasion: Occasion) {
@@ -198,33 +267,49 @@ impl Scheme for Vans {
         self.turnover.clear();
         medium.occupied = medium.occupied.hull(workspace.footprint);
         solid_flux.occupied = workspace.footprint;
+        let mut cargoes = std::mem::take(&mut workspace.wide.cargoes);
         workspace.coupling.isa.run(DepositParticles {
             workspace,
+            cargoes: &mut cargoes,
             medium: &mut medium.field,
             solid_flux: &mut solid_flux.field,
             turnover: &mut self.turnover,
             grains,
             occasion,
         });
+        if let Some(thermal) = &mut self.thermal {
+            thermal.deposit(workspace, grains, &mut cargoes, occasion == Occasion::EndOfStep);
+        }
+        workspace.wide.cargoes = cargoes;
     }
 
     fn fresh_deposits(&mut self) -> Vec<&mut Deposit> {
         let has_turnover = !self.turnover.field.cells().is_empty();
         let lasting = [&mut self.state.medium, &mut self.state.solid_flux];
-        lasting.into_iter().chain(has_turnover.then_some(&mut self.turnover)).collect()
+        let contact = self.thermal.as_mut().map(|thermal| &mut thermal.contact);
+        lasting
+            .into_iter()
+            .chain(has_turnover.then_some(&mut self.turnover))
+            .chain(contact)
+            .collect()
     }
 
     fn adopt_deposits(&mut self, _: Occasion) {}
 
     fn collide_and_stream(&mut self, coupling: &Coupling, lattice: &mut Lattice, update: u32) {
-        if !coupling.has_particles {
+        if !coupling.has_particles && !coupling.is_buoyant() {
             // Only the start leaves a force in a clear fluid.
+
             self.state.medium.clear();
         }
         self.make_way(coupling, lattice, update);
         let State { medium, solid_flux, reservoir, .. } = &mut self.state;
         let occupied = medium.occupied;
-        let medium = Medium { field: &medium.field, solid_flux: Some(&solid_flux.field), occupied };
+        let medium = Medium {
+            field: &medium.field,
+            solid_flux: coupling.has_particles.then_some(&solid_flux.field),
+            occupied,
+        };
         let levels = reservoir.values_mut().as_flattened_mut();
         lattice.collide_and_stream_with((!occupied.is_empty()).then_some(medium), levels);
     }
@@ -254,6 +339,11 @@ impl Scheme for Vans {
             velocity: fluid_velocity(flux, medium[3], &solid_flux) * units.velocity() + 0.0,
             pressure: moments[3] * units.pressure_per_density() + 0.0,
             solid_fraction: medium[3],
+            resolved_fraction: 0.0,
+            temperature: coupling
+                .heat
+                .as_ref()
+                .map_or(0.0, |heat| heat.reference + self.state.fluid_heat[cell][1]),
             volume_flux: flux * units.velocity(),
             compression: moments[3] + stored,
             momentum: (vector_of(moments) - vector_of(&solid_flux))

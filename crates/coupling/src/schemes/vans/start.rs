@@ -11,6 +11,7 @@ use super::disturbance::Disturbance;
 use super::forces::{VANS_MEMORY, VansMemory, relative_size};
 use crate::Deposit;
 use crate::batch::Batch;
+use crate::bodies::reading;
 use crate::closures::bounded;
 use crate::derivatives::vector_of;
 use crate::workspace::Workspace;
@@ -42,14 +43,14 @@ pub struct Balanced {
 pub struct Mixture<'a> {
     pub(super) scheme: &'a mut Vans,
     pub(super) lattice: &'a mut Lattice,
-    pub(super) workspace: &'a Workspace,
+    pub(super) workspace: &'a mut Workspace,
 }
 
 impl<'a> Mixture<'a> {
     pub(crate) fn new(
         scheme: &'a mut Vans,
         lattice: &'a mut Lattice,
-        workspace: &'a Workspace,
+        workspace: &'a mut Workspace,
     ) -> Self {
         Self { scheme, lattice, workspace }
     }
@@ -57,11 +58,20 @@ impl<'a> Mixture<'a> {
     /// What the block's particles will put on the lattice once sound has crossed the domain: the
     /// pressure gradient that bears them, and the drag per flux of those that cannot give way.
     /// The flow must have been evaluated. It also gives each particle its first drag.
-    pub fn expect_load(&self, grains: &mut Grains, start: &Start) -> Deposit {
-        let workspace = self.workspace;
+    /// That of wide grains follows with [`Fluid::receive_loads`](crate::Fluid::receive_loads).
+    pub fn expect_load(&mut self, grains: &mut Grains, start: &Start) -> Deposit {
+        let mut cargoes = std::mem::take(&mut self.workspace.wide.cargoes);
+        let workspace = &*self.workspace;
         let mut load = Deposit::around(workspace.cells);
         load.occupied = workspace.footprint;
-        workspace.coupling.isa.run(ExpectLoad { workspace, start, grains, load: &mut load.field });
+        workspace.coupling.isa.run(ExpectLoad {
+            workspace,
+            start,
+            grains,
+            load: &mut load.field,
+            cargoes: &mut cargoes,
+        });
+        self.workspace.wide.cargoes = cargoes;
         load
     }
 
@@ -105,6 +115,7 @@ struct ExpectLoad<'a> {
     start: &'a Start<'a>,
     grains: &'a mut Grains,
     load: &'a mut Field<Quad>,
+    cargoes: &'a mut [[Quad; 4]],
 }
 
 impl Kernel for ExpectLoad<'_> {
@@ -114,16 +125,16 @@ impl Kernel for ExpectLoad<'_> {
 
     #[inline(always)]
     fn run<L: Lanes>(self, lanes: L) {
-        let Self { workspace, start, grains, load } = self;
+        let Self { workspace, start, grains, load, cargoes } = self;
         let (coupling, column) = (&*workspace.coupling, grains.column(VANS_MEMORY));
         let (units, gravity) = (coupling.units, Triple::splat(lanes, coupling.gravity.into()));
-        // The drag per flux is far from 1 in stiff beds, so it is summed in coarser quanta.
-        let mut rounder = workspace.scale.rounder;
-        rounder[3] = 1.5 * f64::from(1 << 20);
+        let rounder = workspace.scale.load_rounder();
         for batch in Batch::all(lanes, &workspace.stencils) {
-            let [(fluid_velocity, deposited)] = batch.interpolate(&workspace.flow);
-            let [(_, fineness), _, _] = batch.interpolate(&workspace.gradients);
-            let (grain, present) = (batch.grain(coupling, grains), bounded(deposited));
+            let [(fluid_velocity, deposited)] =
+                batch.read_field(workspace, &workspace.flow, reading::FLOW);
+            let [(_, fineness), _, _] =
+                batch.read_field(workspace, &workspace.gradients, reading::GRADIENTS);
+            let (grain, present) = (batch.gauged_grain(workspace, grains), bounded(deposited));
             let (slip, fluid) = (fluid_velocity - grain.velocity, 1.0 - present);
             let own = Disturbance::of(coupling, &batch, &grain, present, slip);
             let (slip, size) =
@@ -151,7 +162,12 @@ impl Kernel for ExpectLoad<'_> {
             let taken_up = is_held.select(lasting, lasting * fluid * excess_density / inertia);
             let force = (weight - unborne * taken_up) * (1.0 / units.force());
             let per_flux = resistance / (fluid * fluid) * (units.velocity() / units.force());
-            batch.spread(load, (force, is_held.select(per_flux, 0.0)), &rounder);
+            batch.deposit(
+                (load, cargoes),
+                (workspace, 0),
+                (force, is_held.select(per_flux, 0.0)),
+                &rounder,
+            );
 
             let mut memory = VansMemory::load(&batch, grains, column);
             memory.mean_drag = slip * (resistance * lasting);

@@ -79,6 +79,8 @@ pub(crate) struct Law {
     /// The widest gap that has a memory.
     pub(super) remembered_within: f64,
     stiff: StiffFilms,
+    /// See [`Bulk::resolved`](crate::Bulk::resolved).
+    resolved: Option<[f64; 2]>,
 }
 
 impl Law {
@@ -107,6 +109,7 @@ impl Law {
             substep,
             remembered_within: 2.0 * stiff.range,
             stiff,
+            resolved: None,
         })
     }
 
@@ -123,6 +126,22 @@ impl Law {
             remembered_within: 0.5 * law.cutoff,
             ..law
         })
+    }
+
+    /// The same law, less what a lattice holds between the spheres that it resolves.
+    pub fn beside(self, resolved: Option<[f64; 2]>) -> Self {
+        Self { resolved, ..self }
+    }
+
+    /// The narrowness up to which the lattice holds the film; zero where it holds none.
+    #[inline(always)]
+    fn resolved_narrowness<L: Lanes>(&self, gap: &Gap<L>) -> Option<Vector<L>> {
+        let [radius, width] = self.resolved?;
+        let is_resolved = gap.mean_radius.gt((gap.contrast.abs() + 1.0) * radius);
+        Some(is_resolved.select(
+            gap.mean_radius * self.thickest / gap.mean_radius.mul_add(self.roughness, width),
+            0.0,
+        ))
     }
 
     /// The gap and the roughness.
@@ -158,7 +177,11 @@ impl Law {
 
         // With R the reduced radius: 2πμR·ln, and 6πμR²/h + (2.7 − 1.5·contrast²)·πμR·ln.
         let viscous = gap.mean_radius * gap.isolation * self.pi_viscosity;
-        let mut shear = viscous * (logarithm - self.logarithms_end).max(0.0);
+        let mut end = logarithm.constant(self.logarithms_end);
+        if let Some(resolved) = self.resolved_narrowness(gap) {
+            end = end.max(resolved.max(1.0).ln());
+        }
+        let mut shear = viscous * (logarithm - end).max(0.0);
         let logarithmic = match EQUAL {
             true => shear * 1.35,
             false => shear * (gap.contrast * gap.contrast).mul_add(-0.75, 1.35),
@@ -252,7 +275,11 @@ impl Law {
                 + (far.min(onset) - near.min(onset)) / onset;
             narrowness = is_averaged.select(thickest * integral / (half_path * 2.0), narrowness);
         }
-        let reynolds = (narrowness - self.offset).max(0.0)
+        let mut offset = narrowness.constant(self.offset);
+        if let Some(resolved) = self.resolved_narrowness(gap) {
+            offset = offset.max(resolved);
+        }
+        let reynolds = (narrowness - offset).max(0.0)
             * (gap.mean_radius * (1.5 * self.pi_viscosity / self.thickest));
 
         width.lt(gap.mean_radius * self.cutoff).select(reynolds, 0.0)

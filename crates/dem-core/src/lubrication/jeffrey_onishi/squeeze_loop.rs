@@ -36,7 +36,8 @@ impl<L: Lanes> Stages<L> {
             velocity: self.geometry.velocity,
             inverse_reduced_mass: self.geometry.inverse_reduced_mass,
             lever: zero,
-            contrast: zero,
+            // Only its size counts here.
+            contrast: self.mean_radius / self.geometry.smaller_radius - 1.0,
             isolation: zero,
             rim_spins: [Triple([zero; 3]); 2],
             inverse_rim_inertia: zero,

@@ -1,0 +1,120 @@
+//! The stages of a step in which heat moves.
+
+use coupling::{Errand, GHOST_LAYERS};
+use dem_core::{HEAT_CAPACITY, TEMPERATURE};
+use lanes::ExactSum;
+use parallel::{Phase, for_each_block, halo};
+
+use super::Simulation;
+use crate::setup::heat::surface_numbers;
+use crate::swarm::worth_threads;
+use crate::timers::Work;
+
+impl Simulation {
+    /// Gives the fluid its buoyancy for the coming updates.
+    pub(super) fn buoy(&mut self) {
+        let is_due = self
+            .problem
+            .scales
+            .thermal
+            .is_some_and(|heat| self.step.is_multiple_of(heat.interval.into()));
+        if is_due && self.coupling.as_ref().is_some_and(|coupling| coupling.is_buoyant()) {
+            for_each_block(true, &mut self.blocks, |block| block.couple(|fluid, _| fluid.buoy()));
+        }
+    }
+
+    /// Ends a step: heat moves as far as it is due to.
+    pub(super) fn move_heat(&mut self) {
+        let Some(thermal) = self.problem.scales.thermal else { return };
+        let is_due = |steps: u32| (self.step + 1).is_multiple_of(steps.into());
+        let (carries, conducts) = (is_due(thermal.interval), is_due(thermal.conduction_steps));
+        if carries && self.coupling.is_some() {
+            self.carry_heat(thermal.interval, thermal.parts);
+        }
+        if conducts {
+            self.conduct(f64::from(thermal.conduction_steps) * self.problem.case.time.step);
+        }
+    }
+
+    fn carry_heat(&mut self, steps: u32, parts: u32) {
+        for part in 0..parts {
+            let left = f64::from(steps) * (1.0 - (f64::from(part) + 0.5) / f64::from(parts));
+            let (factors, is_first) =
+                (self.problem.inflow_factors((self.step + 1) as f64 - left), part == 0);
+            self.swarm.exchange.round(
+                Phase::Flow,
+                true,
+                &mut self.blocks,
+                |block, links, outboxes| {
+                    let Some(fluid) = &mut block.fluid else { return };
+                    fluid.begin_heat(is_first, factors);
+                    for field in fluid.heat_fields(is_first) {
+                        for (link, outbox) in links.iter().zip(&mut *outboxes) {
+                            halo::pack(field, block.cells, link, GHOST_LAYERS, outbox);
+                        }
+                    }
+                },
+                |_| {},
+                |block, links, inboxes| {
+                    let Some(fluid) = &mut block.fluid else { return };
+                    for (link, mut message) in links.iter().zip(inboxes.iter().map(Vec::as_slice)) {
+                        fluid
+                            .heat_fields(is_first)
+                            .iter_mut()
+                            .for_each(|field| halo::copy(field, link, &mut message));
+                    }
+                    fluid.advance_heat(is_first, part + 1 == parts);
+                },
+            );
+        }
+        for fluid in self.blocks.iter_mut().filter_map(|block| block.fluid.as_mut()) {
+            fluid.take_heat_given(&mut self.heat_given);
+        }
+        self.lap(Work::Fluid);
+        if self.has_particles() {
+            self.ask(Errand::Feel);
+            for_each_block(worth_threads(&mut self.blocks), &mut self.blocks, |block| {
+                block.couple(|fluid, grains| fluid.warm_particles(grains));
+            });
+            self.answer(Errand::Warm);
+            self.lap(Work::Coupling);
+        }
+    }
+
+    /// Lets the particles trade heat with each other and with the surfaces, for so many `seconds`.
+    fn conduct(&mut self, seconds: f64) {
+        let Some(conduction) = &self.problem.conduction else { return };
+        for block in &mut self.blocks {
+            block.grains.pass_to_spheres(block.grains.column(&[TEMPERATURE, HEAT_CAPACITY]));
+            block.particles_changed();
+        }
+        self.swarm.refresh_ghosts(&mut self.blocks);
+        let time = (self.step + 1) as f64 * self.problem.case.time.step;
+        let (threaded, none) =
+            (worth_threads(&mut self.blocks), vec![ExactSum::default(); conduction.surfaces.len()]);
+        let mut all: Vec<_> = self
+            .blocks
+            .iter_mut()
+            .map(|block| (&mut block.grains, Vec::new(), none.clone()))
+            .collect();
+        self.swarm.exchange.round(
+            Phase::Returns,
+            threaded,
+            &mut all,
+            |(grains, heats, _), _, outboxes| {
+                *heats = grains.conduct(conduction, seconds, outboxes)
+            },
+            |_| {},
+            |(grains, heats, given), _, inboxes| {
+                grains.warm(conduction, [time, seconds], (std::mem::take(heats), inboxes), given)
+            },
+        );
+        let first = self.heat_given.len() / 2;
+        for (_, _, given) in all {
+            surface_numbers(&self.problem.case)
+                .zip(given)
+                .for_each(|(number, heat)| self.heat_given[first + number] += heat);
+        }
+        self.lap(Work::Particles);
+    }
+}
