@@ -38,8 +38,12 @@ fn a_negative_size_is_named() {
 }
 
 #[test]
-fn a_particle_wider_than_a_cell_is_refused() {
-    assert_refused(&column().set("particles.0.diameter", 0.0015), 2, &["diameter", "cell_size"]);
+fn a_particle_wider_than_a_cell_is_refused_in_gns() {
+    assert_refused(
+        &column().set("particles.0.diameter", 0.0015).set("model.equations", "gns"),
+        2,
+        &["diameter", "cell_size"],
+    );
 }
 
 #[test]

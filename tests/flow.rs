@@ -96,3 +96,17 @@ fn every_drag_law_gives_the_same_flow_at_another_scale() {
         assert_close(drag, slip(drag, 30.0, 1.3), slip(drag, 1.0, 1000.0), 1e-8);
     }
 }
+
+#[test]
+fn air_leaves_a_fixed_bed_without_ripples() {
+    let run = (crate::sizes::study_case("fixed-bed").set("domain.cell_size", 0.003))
+        .set("domain.size", "[0.018, 0.018, 0.048]")
+        .set("fluid", "{ density = 1.2, viscosity = 1.8e-5 }")
+        .set("boundary.z_min.velocity", "[0, 0, 2]")
+        .set("particles.0", "{ density = 2500, diameter = 0.003, fraction = 0.55, fixed = true }")
+        .set("time.steps", 120)
+        .run();
+    for velocity in run.last().field("velocity").chunks(3) {
+        assert_close("the speed between the grains", velocity[2], 2.0 / 0.45, 0.4);
+    }
+}

@@ -37,8 +37,10 @@ pub(crate) fn pace(problem: &Problem) -> f64 {
     let setup = Setup::periodic([16; 3], 0.1);
     let cells = CellBox::from_size(setup.cells);
     let mut lattice = Lattice::new(problem.physics.isa, &setup, cells);
-    let (began, mut least) = (Instant::now(), Duration::MAX);
-    while began.elapsed() < Duration::from_millis(25) {
+    let (began, mut least, mut laps) = (Instant::now(), Duration::MAX, 0);
+    // On a busy machine one lap may take all that time.
+    while began.elapsed() < Duration::from_millis(25) || laps < 20 {
+        laps += 1;
         let lap = Instant::now();
         lattice.collide_and_stream(None);
         least = least.min(lap.elapsed());

@@ -9,6 +9,7 @@ use std::array::from_fn;
 
 use grid::Cell;
 
+use crate::collision::equilibrium;
 use crate::cut_links::CutLinks;
 use crate::populations::{Numbering, Populations};
 use crate::setup::Side;
@@ -16,13 +17,19 @@ use crate::solids::SolidCells;
 use crate::stencil::{
     DIRECTIONS, VELOCITIES, WEIGHTS, density_and_momentum, direction_of, dot, opposite, project,
 };
-use crate::{Face, Setup};
+use crate::{Equations, Face, Setup};
 
 const SOUND_SPEED: f64 = 0.577_350_269_189_625_8;
 
 /// The pull, in c_s over the domain's length, that damps the slowest sound wave critically: twice
 /// the root of x·exp(x + 1) = 1.
 const CRITICAL_PULL: f64 = 0.557;
+
+/// The share of its stresses that a cell loses in an update, per speed outward: the viscosity of a cell
+/// Reynolds number near one. Less lets the face feed ripples of three cells, which travel far upstream.
+const CALMING: f64 = 12.0;
+/// A fast flow has no such ripples, and with more than this its jets go unstable.
+const MOST_CALMING: f64 = 0.12;
 
 struct Opening {
     index: usize,
@@ -38,6 +45,8 @@ struct Opening {
     wave: f64,
     /// The momentum along the face that backflow would bring in during this step.
     drawn_in: [f64; 3],
+    /// The calming that the fluid's own viscosity makes needless. `gns` has none.
+    calm: f64,
     /// The faces that the cell opens onto, as bits.
     faces: u8,
     /// The mass that has come in since the count began.
@@ -112,10 +121,16 @@ impl Outflow {
             let wave = SOUND_SPEED * density - dot(momentum, opening.normal);
             let rise = (opening.wave - wave) / opening.response;
             for q in directions(opening.open) {
-                let entering = f[q] + WEIGHTS[q] * rise;
-                populations.streamed_mut(q)[opening.index] = entering;
-                opening.intake += entering;
+                f[q] += WEIGHTS[q] * rise;
+                opening.intake += f[q];
             }
+            let share = (CALMING * dot(momentum, opening.normal) - opening.calm).min(MOST_CALMING);
+            if share > 0.0 {
+                let (density, momentum) = density_and_momentum(&f);
+                let calm = equilibrium(Equations::Vans, (density, momentum, 1.0));
+                f = from_fn(|q| f[q] + share * (calm[q] - f[q]));
+            }
+            populations.set_cell(opening.index, f);
         }
     }
 }
@@ -153,6 +168,11 @@ impl Opening {
                 .sum(),
             wave: 0.0,
             drawn_in: [0.0; 3],
+            calm: if setup.equations == Equations::Vans {
+                4.0 * CALMING * setup.viscosity
+            } else {
+                f64::INFINITY
+            },
             faces,
             intake: 0.0,
         })

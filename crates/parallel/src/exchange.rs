@@ -17,12 +17,13 @@ pub enum Phase {
     Ghosts,
     /// Migrating particles. Only ranks that announced it send.
     Migrants,
-    /// What blocks have summed on the ghosts of large particles, back to their owners.
-    Returns,
+
     /// The flow in the ghost cells.
     Flow,
     /// What particles have put on the cells.
     Deposits,
+    /// What blocks have summed on the ghosts of large particles, back to their owners.
+    Returns,
     /// Grains that are wider than a cell, to the blocks that they touch, and those blocks' sums back.
     Visits,
 }

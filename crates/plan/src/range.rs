@@ -191,7 +191,9 @@ impl Survey<'_> {
 
     fn fixed_grains(&self, fluid: &Fluid) {
         let groups = self.case.particles.iter().zip(self.root.get("particles").items());
-        for (group, item) in groups.filter(|(group, _)| group.fixed) {
+        for (group, item) in
+            groups.filter(|(group, _)| group.fixed && group.smallest_diameter < group.resolved_from)
+        {
             let speed = self.expected.imposed_speed.value;
             let reynolds =
                 speed * group.largest_diameter / group.parcel / fluid.kinematic_viscosity();

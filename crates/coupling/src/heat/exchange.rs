@@ -152,7 +152,12 @@ impl Kernel for Offering<'_> {
                         .1
                         .sqrt();
             }
-            let decay = conductance * (1.0 + hidden) * coupling.step() / capacity;
+            // The cells' backward step would fall short of their exponential decay, by (eˣ − 1)/x.
+            let turnover = (conductance * solid * (coupling.step() / heat.capacity)
+                / ((1.0 - solid) * grain.volume))
+                .min(2.0);
+            let catching_up = turnover.mul_add(1.0 / 6.0, 0.5).mul_add(turnover, 1.0);
+            let decay = conductance * (catching_up + hidden) * coupling.step() / capacity;
             let lost = decay
                 .lt(1e-2)
                 .select(decay * (1.0 - decay * (0.5 - decay * (1.0 / 6.0))), 1.0 - (-decay).exp());

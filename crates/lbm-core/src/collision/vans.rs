@@ -123,6 +123,15 @@ impl<const GRAINS: bool> Collision for Vans<GRAINS> {
             beyond_convection[a] =
                 (volume_flux[a] * -2.0).mul_add(velocity[next(a)], flux.shear[a]);
         }
+        if GRAINS {
+            // A disturbance of m travels with the fluid. One of the stress must travel with it, or
+            // the two feed each other.
+            let share = local.solid_fraction * local.drift_weight * 0.5;
+            for a in 0..3 {
+                let drift = local.solid_fraction.mul_add(volume_flux[a], -local.solid_flux[a]);
+                velocity[a] = drift.mul_add(share, velocity[a]);
+            }
+        }
         Collided { density_deviation, momentum, velocity, flux, beyond_convection, fourth_moments }
             .rebuild(f);
     }
@@ -148,7 +157,7 @@ struct Collided<L: Lanes> {
     density_deviation: Vector<L>,
     /// A twelfth of Σcf.
     momentum: [Vector<L>; 3],
-    /// Half of m.
+    /// Half of the fluid's own velocity.
     velocity: [Vector<L>; 3],
     /// The momentum flux beyond the pressure, with its normal parts halved.
     flux: Symmetric<L>,

@@ -91,8 +91,9 @@ fn vans(f: Populations, inputs: Inputs) -> Populations {
         viscous + half_step[a][b] + slipping[a][b]
     });
     let second = tensor(|a, b| m[a] * m[b] + central[a][b]);
+    let u: [f64; 3] = from_fn(|a| m[a] + drift[a] / fluid);
     let third =
-        tensor(|a, b| m[b] * m[a] * m[a] + 2.0 * m[a] * central[a][b] + m[b] * central[a][a]);
+        tensor(|a, b| u[b] * m[a] * m[a] + 2.0 * u[a] * central[a][b] + u[b] * central[a][a]);
     from_fn(|q| {
         let mut series = density + 4.5 * contract(hermite(q), second);
         for b in 0..3 {
