@@ -45,9 +45,9 @@ steps, cells and shortcuts change. They do not show that either run is right."""
 
 BUILDS = """\
 The column "build" marks figures that were measured before the models last changed. Those of
-"release 0.1.0" have not been run with the present default models. Neither they nor those of "an
-earlier build" have been run with the present [shortcuts](shortcuts.md) and
-[closures](turbulence.md). Running a study replaces its figures and its mark."""
+"release 0.1.0" have not been run with the present default models. Those of "an earlier build"
+precede the present [outflow](fluid.md#outflow), and most also the present [shortcuts](shortcuts.md)
+and [closures](turbulence.md). Running a study replaces its figures and its mark."""
 
 READING = """\
 An experiment is a measurement, or a correlation fitted to measurements. At default settings, a case
