@@ -16,6 +16,7 @@ RACES = {
     "chute": [1, 2],
     "fluid": [1, 2],
     "lone-sphere": [1],
+    "features": [1],
     "growth": [1],
 }
 # This one needs 15 GB, so it runs only when it is named.

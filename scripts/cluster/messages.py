@@ -2,6 +2,7 @@
 holds them flat within 10%, and projects the weak efficiency. All ranks run on this machine."""
 
 import argparse
+import json
 import math
 from dataclasses import dataclass, replace
 from itertools import groupby
@@ -25,6 +26,7 @@ from .launch import (
 CASE = ROOT / "configs/validation/box.toml"
 SOURCES = [ROOT / "tests/messages/interposer.c", ROOT / "scripts/cluster/heap.c"]
 STEP = 2.0e-4
+RIVERBED, RIVERBED_STEP = ROOT / "configs/riverbed.toml", 4.08e-4
 TOLERANCE = 0.1
 # What a rank spends on a message at both its ends, s.
 HANDLING = 2e-6
@@ -77,14 +79,46 @@ def count(run: Run, library: Path, steps: int) -> tuple[list[Traffic], list[int]
     return [read_trace(scratch / f"{rank}.trace", steps) for rank in ranks], heaps
 
 
-def project(traffic: list[Traffic], work: float, options: argparse.Namespace) -> None:
-    """The messages of a round travel together, none overlaps with work, and a collective goes
-    up a tree and down."""
-    latency, bandwidth = options.latency * 1e-6, options.bandwidth * 1e9
-    exchange = max(
+def exchange_time(traffic: list[Traffic], options: argparse.Namespace) -> float:
+    """Of the busiest rank. The messages of a round travel together, and none overlaps with work."""
+    latency, bandwidth = float(options.latency) * 1e-6, float(options.bandwidth) * 1e9
+    return max(
         t.rounds_a_step * latency + t.messages_a_step * HANDLING + t.bytes_a_step / bandwidth
         for t in traffic
     )
+
+
+def project_riverbed(scratch: Path, library: Path, options: argparse.Namespace) -> None:
+    """An eighth of the riverbed on 64 ranks has the blocks of the whole on 512."""
+    patch: dict[str, object] = {
+        "domain.size": [0.049, 0.049, 0.0392],
+        "particles.0.region.max": [0.049, 0.049, 0.008],
+        "time.step": RIVERBED_STEP,
+        "output.snapshot_interval": 0,
+        "output.series_interval": RIVERBED_STEP * options.row_steps,
+    }
+    seconds = []
+    for side in (1, 8):
+        settings = {**patch, "parallel.blocks": [side, side, 1], "time.steps": 300}
+        summary = Run(RIVERBED, scratch / f"river-{side}", settings=settings).finish()
+        seconds.append(summary["seconds"]["loop"] / (300 * 64))
+    patch |= {
+        "parallel.blocks": [8, 8, 1],
+        "particles.0": f"{{file='{scratch}/river-1/final.h5'}}",
+        "time.steps": 2 * options.steps,
+        "output.series_interval": RIVERBED_STEP * options.steps,
+    }
+    run = Run(RIVERBED, scratch / "river-ranks", 64, settings=patch, environment=CROWDED)
+    exchange = exchange_time(count(run, library, options.steps)[0], options)
+    imbalance = json.loads((run.directory / "summary.json").read_text())["imbalance"]
+    row = {"share of one block, s": seconds[0], "own block, s": seconds[1], "imbalance": imbalance}
+    efficiency = seconds[0] / (imbalance * seconds[1] + exchange)
+    print_table([{**row, "exchange, s": exchange, "projected efficiency": efficiency}])
+
+
+def project(traffic: list[Traffic], work: float, options: argparse.Namespace) -> None:
+    """A collective goes up a tree and down."""
+    latency, exchange = options.latency * 1e-6, exchange_time(traffic, options)
     collectives = max(t.collectives_a_row for t in traffic)
     print(
         f"Projection for {work:.3g} s of work a step (one rank, timed here), {options.latency} µs "
@@ -108,6 +142,7 @@ def parse() -> argparse.Namespace:
     add("--latency", type=float, default=2.0, help="µs a message (default: 2)")
     add("--bandwidth", type=float, default=0.2, help="GB/s for each rank (default: 0.2)")
     add("--row-steps", type=positive, default=100, help="between projected rows (default: 100)")
+    add("--riverbed", action="store_true", help="project its strong efficiency on 512 instead")
     options = parser.parse_args()
     if options.sides[0] < 3:
         parser.error("--sides begins at 3, where a rank first has 26 neighbours")
@@ -124,6 +159,8 @@ def main() -> None:
     with TemporaryDirectory() as name:
         scratch, library = Path(name), Path(name, "counters.so")
         build_library(library, *SOURCES)
+        if options.riverbed:
+            return project_riverbed(scratch, library, options)
         alone = suspension(1, scratch, options).finish()
         for side in options.sides:
             print(f"ranks: {side**3}", flush=True)
