@@ -99,9 +99,9 @@ def project_riverbed(scratch: Path, library: Path, options: argparse.Namespace) 
     }
     seconds = []
     for side in (1, 8):
-        settings = {**patch, "parallel.blocks": [side, side, 1], "time.steps": 300}
+        settings = {**patch, "parallel.blocks": [side, side, 1], "time.steps": 100}
         summary = Run(RIVERBED, scratch / f"river-{side}", settings=settings).finish()
-        seconds.append(summary["seconds"]["loop"] / (300 * 64))
+        seconds.append(summary["seconds"]["loop"] / (100 * 64))
     patch |= {
         "parallel.blocks": [8, 8, 1],
         "particles.0": f"{{file='{scratch}/river-1/final.h5'}}",
