@@ -18,20 +18,22 @@ MODELS = {"gns": "o", "vans": "x"}
 
 METHOD = """
 A glass bead of 0.1 mm in water, a hundredth of a cell wide, in both fluid models. Stokes' drag is
-always on, and each check adds one force. τ is the Stokes time, ρ_p·d²/(18μ).
+always on, history and dispersion are off, and each check adds one force.
+τ is the Stokes time, ρ_p·d²/(18μ).
 
 | check | set-up | exact result |
 | --- | --- | --- |
 | Drag | Settling from rest. | v = v_s·(1 − exp(−t/τ)), with Stokes' speed v_s |
 | Added mass | The first thousandth of τ, for glass and for a sphere a tenth as dense as water. The explicit form of `gns` diverges for the second. | a = g·(ρ_p − ρ_f)/(ρ_p + ρ_f/2) |
-| Lift | Settling along a Couette flow of shear rate γ. | The drift at which Stokes' drag meets Saffman's 6.46·μ·r²·v_s·sqrt(γ/ν) |
+| Lift | Settling along a smooth Couette flow of shear rate γ. | The drift at which Stokes' drag meets Saffman's 6.46·μ·r²·v_s·sqrt(γ/ν) |
 | Pressure | A rising inflow gives the fluid an acceleration a, so ∇P = −ρ_f·a. Over this run the pressure gives five sixths of the speed. | v = a·t − a·τ·(1 − ρ_f/ρ_p)·(1 − exp(−t/τ)) |
 | Squeeze film | A sphere of weight W sinks on a fixed one of twice or half its size, from a gap of 0.001 d. The smaller is a twentieth of a cell wide, to keep the gap above the floor that `gns` puts under it, and the roughness of `vans` is cut to 10⁻⁶. | The gap decays at the rate W/(6πμR²), with R = r₁r₂/(r₁ + r₂). This is Reynolds' limit; the next terms slow it by about 1%. |
 """  # noqa: E501
 
 
 def _track(lab: Lab, check: str, model: str, settings: dict[str, object]) -> dict[str, Array]:
-    run = Run("validation/lone-grain.toml", {"model.equations": model, **settings})
+    alone = {"model.history": "none", "model.dispersion": False} if model == "vans" else {}
+    run = Run("validation/lone-grain.toml", {"model.equations": model, **alone, **settings})
     (result,) = lab.run({f"{check}, {model}": run}).values()
     return result.track()
 
@@ -84,6 +86,7 @@ def _lift(lab: Lab, axes: Axes) -> list[Row]:
     bottom, top = [-shear * height / 2, 0.0, 0.0], [shear * height / 2, 0.0, 0.0]
     settings: dict[str, object] = {
         "model.lift": "saffman",
+        "fluid.eddies": 0,
         "domain.gravity": [-GRAVITY, 0.0, 0.0],
         "boundary.z_min": {"type": "wall", "velocity": bottom},
         "boundary.z_max": {"type": "wall", "velocity": top},
