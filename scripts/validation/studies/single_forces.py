@@ -86,7 +86,6 @@ def _lift(lab: Lab, axes: Axes) -> list[Row]:
     bottom, top = [-shear * height / 2, 0.0, 0.0], [shear * height / 2, 0.0, 0.0]
     settings: dict[str, object] = {
         "model.lift": "saffman",
-        "fluid.eddies": 0,
         "domain.gravity": [-GRAVITY, 0.0, 0.0],
         "boundary.z_min": {"type": "wall", "velocity": bottom},
         "boundary.z_max": {"type": "wall", "velocity": top},
@@ -97,7 +96,8 @@ def _lift(lab: Lab, axes: Axes) -> list[Row]:
     drift = lift / (3 * math.pi * VISCOSITY * DIAMETER)
     rows = []
     for model in MODELS:
-        track = _track(lab, "lift", model, settings)
+        smooth = {"fluid.eddies": 0} if model == "vans" else {}
+        track = _track(lab, "lift", model, {**settings, **smooth})
         quantity = f"Drift toward the faster fluid, m/s, `{model}`"
         rows.append(Row.relative(quantity, track["vz"][-1], drift, 0.01))
         _mark(axes, model, track["time"] / STOKES_TIME, track["vz"] / drift)
