@@ -9,17 +9,13 @@ mod stl_files;
 
 use std::fs;
 
-use crate::support::{Case, assert_close, sphere, sphere_volume};
+use crate::support::{Case, assert_close, last, sphere, sphere_volume};
 
 /// A dry box of 10 mm.
 const BOX: &str = "[domain]\nsize = [0.01, 0.01, 0.01]\n[time]\nend = 0.05\n";
 
 fn block(name: &str, min: [f64; 3], max: [f64; 3]) -> String {
     format!("\n[[solids]]\nname = '{name}'\nshape = 'box'\nmin = {min:?}\nmax = {max:?}\n")
-}
-
-fn last(values: Vec<f64>) -> f64 {
-    values[values.len() - 1]
 }
 
 #[test]

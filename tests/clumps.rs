@@ -2,8 +2,7 @@
 
 use std::f64::consts::PI;
 
-use crate::sizes::{last, study_case};
-use crate::support::{Case, Run, assert_close, distance, length};
+use crate::support::{Case, Run, assert_close, distance, example, last, length};
 
 const FREE: &str = "
 domain = { size = [0.05, 0.05, 0.05], gravity = [0, 0, 0] }
@@ -63,7 +62,7 @@ fn a_spheroid_and_a_dimer_sink_at_their_exact_speeds() {
         [("{ kind = 'spheroid', aspect = 2 }", [0.9556, 1.0944]), (dimer, [1.0241, 1.1503])];
     for (shape, drags) in shapes {
         for (axis, drag) in ["[0, 0, 1]", "[1, 0, 0]"].into_iter().zip(drags) {
-            let run = study_case("lone-clump")
+            let run = example("validation/lone-clump")
                 .set("particles.0.shape", shape)
                 .set("particles.0.axis", axis)
                 .run();

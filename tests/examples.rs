@@ -20,17 +20,12 @@
 use std::f64::consts::PI;
 use std::ops::{Range, RangeInclusive};
 
-use crate::support::{Case, Run, assert_close, length, mean, repository, sphere_volume};
+use crate::support::{Run, assert_close, example, length, mean, sphere_volume};
 
 const GRAVITY: f64 = 9.81;
 const WATER_DENSITY: f64 = 1000.0;
 const WATER_VISCOSITY: f64 = 1e-3;
 const GLASS_DENSITY: f64 = 2500.0;
-
-fn example(name: &str) -> Case {
-    Case::from_file(repository().join(format!("configs/{name}.toml")))
-        .set("output.snapshot_interval", 0)
-}
 
 /// Holds `measured` to `expected`, within the share `tolerance` of it.
 #[track_caller]

@@ -99,7 +99,7 @@ fn every_drag_law_gives_the_same_flow_at_another_scale() {
 
 #[test]
 fn air_leaves_a_fixed_bed_without_ripples() {
-    let run = (crate::sizes::study_case("fixed-bed").set("domain.cell_size", 0.003))
+    let run = (crate::support::example("validation/fixed-bed").set("domain.cell_size", 0.003))
         .set("domain.size", "[0.018, 0.018, 0.048]")
         .set("fluid", "{ density = 1.2, viscosity = 1.8e-5 }")
         .set("boundary.z_min.velocity", "[0, 0, 2]")

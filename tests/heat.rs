@@ -1,7 +1,7 @@
 //! Heat in the grains and in the fluid.
 
-use crate::sizes::{ALL_KINDS, assert_same_on_any_layout_and_across_a_resume, last, study_case};
-use crate::support::{Case, assert_close};
+use crate::sizes::{ALL_KINDS, assert_same_on_any_layout_and_across_a_resume};
+use crate::support::{Case, assert_close, example, last};
 
 /// Grains of all kinds at these temperatures, in water at 300 K.
 fn warm(temperatures: [f64; 5]) -> Case {
@@ -59,9 +59,10 @@ fn a_sphere_cools_at_its_closures_rate_in_any_frame() {
 
 #[test]
 fn a_cavity_has_de_vahl_davis_nusselt_number() {
-    let run = (study_case("cavity").set("domain.cell_size", 0.001).set("domain.size.1", 0.001))
-        .set("time.end", 6)
-        .run();
+    let run =
+        (example("validation/cavity").set("domain.cell_size", 0.001).set("domain.size.1", 0.001))
+            .set("time.end", 6)
+            .run();
     let [given, taken] =
         ["x_min", "x_max"].map(|face| last(run.series(&format!("{face}_heat_flow"))));
     assert_close("Nu", given / (0.02 * 10.0 * 0.001), 2.243, 0.04);

@@ -3,17 +3,8 @@
 use std::f64::consts::PI;
 
 use crate::support::{
-    Case, Run, assert_close, assert_same_file, assert_same_state, repository, sphere_volume,
+    Case, Run, assert_close, assert_same_file, assert_same_state, example, last, sphere_volume,
 };
-
-pub fn study_case(name: &str) -> Case {
-    Case::from_file(repository().join(format!("configs/validation/{name}.toml")))
-        .set("output.snapshot_interval", 0)
-}
-
-pub fn last(values: Vec<f64>) -> f64 {
-    *values.last().unwrap()
-}
 
 /// Every kind of grain in one periodic box. The largest cross its corner, and that of its blocks.
 pub const ALL_KINDS: &str = "
@@ -80,7 +71,7 @@ fn grains_of_all_kinds_keep_their_bits_and_the_momentum() {
 
 #[test]
 fn a_bead_of_two_cells_falls_at_clift_and_gauvins_speed() {
-    let run = study_case("falling-bead").set("domain.cell_size", 2.5e-4).run();
+    let run = example("validation/falling-bead").set("domain.cell_size", 2.5e-4).run();
     assert_close("its speed", -last(run.column("tracks.csv", "vz")), 0.0735, 0.04);
 }
 
@@ -88,7 +79,7 @@ fn a_bead_of_two_cells_falls_at_clift_and_gauvins_speed() {
 fn a_resolved_array_has_zick_and_homsys_drag_at_any_step() {
     let (side, diameter) = (0.012_f64, 0.012 * (0.75 / PI).cbrt());
     for step in [1.6e-3, 4e-4] {
-        let run = (study_case("array").set("domain.size", format!("{:?}", [side; 3])))
+        let run = (example("validation/array").set("domain.size", format!("{:?}", [side; 3])))
             .set("particles.0.diameter", diameter)
             .set("particles.0.positions", "[[0.0063, 0.0061, 0.0058]]")
             .set("particles.0.resolved", true)

@@ -27,6 +27,12 @@ pub fn repository() -> PathBuf {
     root.join(Path::new(file!())).ancestors().nth(2).expect("this file is in tests/").to_owned()
 }
 
+/// A case under `configs/`, without snapshots.
+pub fn example(name: &str) -> Case {
+    Case::from_file(repository().join(format!("configs/{name}.toml")))
+        .set("output.snapshot_interval", 0)
+}
+
 /// A `[[particles]]` group of one sphere. More keys may follow it.
 pub fn sphere(diameter: f64, density: f64, position: Vector, velocity: Vector) -> String {
     format!(
@@ -45,6 +51,10 @@ pub fn length(vector: Vector) -> f64 {
 
 pub fn distance(a: Vector, b: Vector) -> f64 {
     a.iter().zip(b).map(|(a, b)| (a - b).powi(2)).sum::<f64>().sqrt()
+}
+
+pub fn last(values: Vec<f64>) -> f64 {
+    *values.last().unwrap()
 }
 
 pub fn mean(values: &[f64]) -> f64 {
