@@ -4,7 +4,7 @@ use glam::DVec3;
 use lanes::MAX_WIDTH;
 
 use crate::contact::pair_loop::Contacts;
-use crate::neighbours::pair_list::{NO_PAIR, Pair, Taken};
+use crate::neighbours::pair_list::{NO_PAIR, Pair};
 use crate::store::bodies::{Bodies, Load};
 use crate::store::particle::{Label, put, take, vector_of};
 use crate::store::springs::SlotSprings;
@@ -152,7 +152,8 @@ impl Grains {
         let mut loads = vec![Load::default(); motion.len()];
         self.physics.isa.run(Contacts {
             physics: &self.physics,
-            pairs: Taken { pairs: &copies, slots: None },
+            pairs: &copies,
+            slots: &(0..copies.len() as u32).collect::<Vec<_>>(),
             pace: 1.0,
             springs: &mut springs,
             clock: self.scratch.clock,

@@ -135,8 +135,10 @@ impl Physics {
         self.lubrication.map_or(0.0, |lubrication| lubrication.cutoff).max(self.contact_cutoff())
     }
 
-    /// The same for the list of the pairs that may have a memory.
+    /// The same for the list of the pairs that may have a memory. It has the films that only squeeze too.
     pub(crate) fn contact_cutoff(&self) -> f64 {
-        self.stiff_films().range.max(self.rest.map_or(0.0, |_| WAKING_GAP))
+        let squeezing = self.lubrication.filter(Lubrication::only_squeezes);
+        (self.stiff_films().range.max(self.rest.map_or(0.0, |_| WAKING_GAP)))
+            .max(squeezing.map_or(0.0, |films| films.fast_cutoff()))
     }
 }

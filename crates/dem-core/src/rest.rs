@@ -8,6 +8,7 @@
 use glam::DVec3;
 use lanes::{Kernel, Lanes};
 
+use crate::neighbours::bounded::Bounded;
 use crate::neighbours::pair_geometry::PairGeometry;
 use crate::neighbours::pair_list::Pair;
 use crate::store::particle::{quad_of, vector_of};
@@ -228,7 +229,7 @@ impl Kernel for Survey<'_> {
     #[inline(always)]
     fn run<L: Lanes>(self, lanes: L) {
         let Self { pairs, motion, speed, company } = self;
-        for pairs in pairs.chunks_exact(L::WIDTH) {
+        for pairs in Bounded::new(pairs, motion.len()).vectors::<L>() {
             let PairGeometry { separation, radii_sum, smaller_radius, velocity, .. } =
                 PairGeometry::of(lanes, motion, pairs);
             let square = separation.dot(separation);
@@ -236,7 +237,7 @@ impl Kernel for Survey<'_> {
             let touching = (square.lt(radii_sum * radii_sum) & square.gt(0.0)).bits();
             let stirred =
                 (square.lt(near * near) & velocity.dot(velocity).gt(speed * speed)).bits();
-            for (lane, pair) in pairs.iter().enumerate() {
+            for (lane, pair) in pairs.pairs().iter().enumerate() {
                 for &side in pair {
                     if let Some(company) = company.get_mut(side as usize) {
                         company.touches |= touching >> lane & 1 == 1;

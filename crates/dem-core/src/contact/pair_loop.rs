@@ -1,29 +1,25 @@
-//! The loop over pairs that may touch. It sieves out those that do, so that every lane has work.
+//! The loop over pairs that touch: one pair in each lane.
 
 use lanes::{Kernel, Lanes, MAX_WIDTH, Row, Triple, Vector, prefetch};
 
 use crate::clumps::Mobility;
 use crate::contact::coefficients::Coefficients;
 use crate::contact::law::{Contact, NormalForce, TrialForce};
+use crate::neighbours::bounded::Bounded;
 use crate::neighbours::pair_geometry::PairGeometry;
-use crate::neighbours::pair_list::{NO_PAIR, Pair, Taken};
-use crate::store::bodies::{BATCH, Bodies, Load, add_forces, add_loads, force_rounder, held};
+use crate::neighbours::pair_list::Pair;
+use crate::store::bodies::{
+    BATCH, Bodies, Load, add_forces, add_loads, batch_length, force_rounder, held,
+};
 use crate::store::springs::{SlotSprings, Stretch};
 use crate::{ContactModel, DeepOverlap, Overlapped, Physics, Tally};
 
-/// Pairs that are sieved together.
-const SIEVE: usize = u64::BITS as usize;
-
-/// Room for a batch, and for the sieveful that overfills it.
-const ROOM: usize = BATCH * MAX_WIDTH + SIEVE;
-
-/// How many slots ahead of their use particles are asked for. No processor foresees their order.
-const LOOKAHEAD: usize = 96;
-
-/// Adds the contacts among `pairs` to `loads`, and advances their springs.
+/// Adds the contacts of `pairs`, which must touch, to `loads`, and advances their springs.
 pub(crate) struct Contacts<'a> {
     pub physics: &'a Physics,
-    pub pairs: Taken<'a>,
+    pub pairs: &'a [Pair],
+    /// Where the springs of each are.
+    pub slots: &'a [u32],
     /// The substeps that this one stands for: the period for resting pairs, and else one.
     pub pace: f64,
     pub springs: &'a mut SlotSprings,
@@ -33,10 +29,12 @@ pub(crate) struct Contacts<'a> {
     pub tally: &'a mut Tally,
 }
 
-/// How far particles have been asked for, and how far they may be.
-struct Ahead<'a> {
-    fetched: &'a mut usize,
-    limit: usize,
+/// What a contact needs from memory, besides the motion that the sieve has brought.
+#[derive(Clone, Copy)]
+enum Part {
+    Spins,
+    Springs,
+    Loads,
 }
 
 /// What is loaded from the two particles of each pair.
@@ -96,84 +94,39 @@ impl Kernel for Contacts<'_> {
         let model = &self.physics.contact;
         let uniform = Coefficients::gather(lanes, |_| model.coefficients(0, 0));
         let mut batch = [Stages::blank(lanes); BATCH];
-
-        let (mut slots, mut pairs) = ([0_u32; ROOM], [NO_PAIR; ROOM]);
-        let mut listed = self.pairs.pairs.chunks(SIEVE);
-        let mut slot = 0;
-        let mut count = 0;
-        let mut fetched = LOOKAHEAD;
-        loop {
-            while count < BATCH * L::WIDTH {
-                let Some(candidates) = listed.next() else { break };
-                let mut touching = self.sieve(lanes, slot, candidates, &mut fetched);
-                while touching != 0 {
-                    let at = touching.trailing_zeros() as usize;
-                    (slots[count], pairs[count]) = (self.pairs.slot(slot + at), candidates[at]);
-                    count += 1;
-                    touching &= touching - 1;
-                }
-                slot += SIEVE;
-            }
-            if count == 0 {
-                return;
-            }
-            let taken = count.next_multiple_of(L::WIDTH).min(BATCH * L::WIDTH);
-            for padding in count..taken {
-                (slots[padding], pairs[padding]) =
-                    (self.pairs.slot(self.pairs.pairs.len() - 1), NO_PAIR);
-            }
-            let batch = &mut batch[..taken / L::WIDTH];
-            let ahead = Ahead { fetched: &mut fetched, limit: slot + 5 * LOOKAHEAD };
-            self.evaluate(lanes, &uniform, batch, &slots[..taken], &pairs[..taken], ahead);
-            slots.copy_within(taken..taken + SIEVE, 0);
-            pairs.copy_within(taken..taken + SIEVE, 0);
-            count = count.saturating_sub(taken);
+        let length = batch_length::<L>();
+        let all = self.slots.chunks(length).zip(self.pairs.chunks(length));
+        for (coming, (slots, pairs)) in (length..).step_by(length).zip(all) {
+            let batch = &mut batch[..pairs.len() / L::WIDTH];
+            self.evaluate(lanes, &uniform, batch, slots, pairs, coming);
         }
     }
 }
 
 impl Contacts<'_> {
-    /// Asks for the particles and springs of one more vector of slots, unless those before `limit`
-    /// are on their way. Called between sums, it keeps the memory busy while they are done.
+    /// Asks for one `part` of what the vector of pairs from the place `first` on will need. Called
+    /// between sums, it keeps the memory busy while they are done.
     #[inline(always)]
-    fn fetch_ahead<L: Lanes>(&self, fetched: &mut usize, limit: usize) {
-        let Bodies { motion, spin, .. } = self.bodies;
-        let slot = *fetched;
-        if let Some(pairs) = self.pairs.pairs.get(slot..slot + L::WIDTH).filter(|_| slot < limit) {
-            *fetched += L::WIDTH;
-            prefetch(self.pairs.pairs, slot + LOOKAHEAD);
-            for &[first, second] in pairs {
-                prefetch(motion, first as usize);
-                prefetch(motion, second as usize);
-                prefetch(spin, second as usize);
-            }
-            let spring = self.pairs.slot(slot) as usize;
-            for line in 0..L::WIDTH / 2 {
-                prefetch(&self.springs.shear, spring + 2 * line);
+    fn fetch_ahead<L: Lanes>(&self, first: usize, part: Part) {
+        let places = first..first + L::WIDTH;
+        let Some((pairs, slots)) = self.pairs.get(places.clone()).zip(self.slots.get(places))
+        else {
+            return;
+        };
+        for (&pair, &slot) in pairs.iter().zip(slots) {
+            let [one, other] = [pair[0] as usize, pair[1] as usize];
+            match part {
+                Part::Spins => {
+                    prefetch(self.bodies.spin, one);
+                    prefetch(self.bodies.spin, other);
+                }
+                Part::Springs => prefetch(&self.springs.shear, slot as usize),
+                Part::Loads => {
+                    prefetch(self.loads, one);
+                    prefetch(self.loads, other);
+                }
             }
         }
-    }
-
-    /// One bit for each of the `candidates` from `slot` on, set if it touches.
-    #[inline(always)]
-    fn sieve<L: Lanes>(
-        &self,
-        lanes: L,
-        slot: usize,
-        candidates: &[Pair],
-        fetched: &mut usize,
-    ) -> u64 {
-        let motion = self.bodies.motion;
-        let mut touching = 0;
-        for (first, candidates) in (0..).step_by(L::WIDTH).zip(candidates.chunks_exact(L::WIDTH)) {
-            self.fetch_ahead::<L>(fetched, slot + first + LOOKAHEAD);
-            let PairGeometry { separation, radii_sum, .. } =
-                PairGeometry::of(lanes, motion, candidates);
-            let square = separation.dot(separation);
-            touching |=
-                u64::from((square.lt(radii_sum * radii_sum) & square.gt(0.0)).bits()) << first;
-        }
-        touching
     }
 
     #[inline(always)]
@@ -194,7 +147,7 @@ impl Contacts<'_> {
         })
     }
 
-    /// Takes a batch of contacts through each stage in turn.
+    /// Takes a batch of contacts through each stage in turn. The next begins at `coming`.
     #[inline(always)]
     fn evaluate<L: Lanes>(
         &mut self,
@@ -203,16 +156,19 @@ impl Contacts<'_> {
         batch: &mut [Stages<L>],
         slots: &[u32],
         pairs: &[Pair],
-        Ahead { fetched, limit: fetch_limit }: Ahead<'_>,
+        coming: usize,
     ) {
         let (pace, since) = (self.pace, self.clock + 1.0 - self.pace);
         let model = &self.physics.contact;
         let force_range = self.physics.force_range();
         let vectors = || slots.chunks_exact(L::WIDTH).zip(pairs.chunks_exact(L::WIDTH));
-        for (stages, (_, pairs)) in batch.iter_mut().zip(vectors()) {
+        let ahead = || (coming..).step_by(L::WIDTH);
+        let bounded = Bounded::new(pairs, self.bodies.motion.len());
+        for (stages, pairs) in batch.iter_mut().zip(bounded.vectors::<L>()) {
             stages.loaded = self.load(lanes, pairs);
         }
-        for stages in batch.iter_mut() {
+        for (stages, ahead) in batch.iter_mut().zip(ahead()) {
+            self.fetch_ahead::<L>(ahead, Part::Spins);
             stages.contact = stages.loaded.contact(model, pace);
             stages.rounder = force_rounder(stages.loaded.geometry.radii_sum, force_range);
         }
@@ -225,11 +181,11 @@ impl Contacts<'_> {
                     1.0 / (loaded.geometry.inverse_reduced_mass + both.along(contact.normal));
             }
         }
-        for (stages, (_, pairs)) in batch.iter_mut().zip(vectors()) {
+        for ((stages, (_, pairs)), ahead) in batch.iter_mut().zip(vectors()).zip(ahead()) {
+            self.fetch_ahead::<L>(ahead, Part::Springs);
             let coefficients = self.coefficients(lanes, uniform, pairs);
             stages.normal = model.normal_force(&stages.contact, &coefficients);
             self.count(stages, pairs);
-            self.fetch_ahead::<L>(fetched, fetch_limit);
         }
         for (stages, (slots, pairs)) in batch.iter_mut().zip(vectors()) {
             let stretch = match model.remembers_shear() {
@@ -240,9 +196,9 @@ impl Contacts<'_> {
             stages.trial =
                 model.trial_friction(&stages.contact, &coefficients, &stages.normal, stretch);
         }
-        for stages in batch.iter_mut() {
+        for (stages, ahead) in batch.iter_mut().zip(ahead()) {
+            self.fetch_ahead::<L>(ahead, Part::Loads);
             stages.coulomb_factor = stages.trial.coulomb_factor();
-            self.fetch_ahead::<L>(fetched, fetch_limit);
         }
         for (stages, (slots, pairs)) in batch.iter().zip(vectors()) {
             let &Stages { ref contact, ref normal, ref trial, coulomb_factor, rounder, .. } =
@@ -278,16 +234,14 @@ impl Contacts<'_> {
     }
 
     #[inline(always)]
-    fn load<L: Lanes>(&self, lanes: L, pairs: &[Pair]) -> Loaded<L> {
+    fn load<L: Lanes>(&self, lanes: L, pairs: Bounded<'_>) -> Loaded<L> {
         let Bodies { motion, spin, .. } = self.bodies;
         let geometry = PairGeometry::of(lanes, motion, pairs);
         let mut rim_spins = [Row::splat(lanes, 0.0); MAX_WIDTH];
         for lane in 0..L::WIDTH {
-            let (a, b) = (pairs[lane][0] as usize, pairs[lane][1] as usize);
-            rim_spins[lane] = Row::of(lanes, &spin[a]) * Row::splat(lanes, motion[a].radius())
-                + Row::of(lanes, &spin[b]) * Row::splat(lanes, motion[b].radius());
-            prefetch(self.loads, a);
-            prefetch(self.loads, b);
+            let ([a, b], [first, second]) = (pairs.of(spin, lane), pairs.of(motion, lane));
+            rim_spins[lane] = Row::of(lanes, a) * Row::splat(lanes, first.radius())
+                + Row::of(lanes, b) * Row::splat(lanes, second.radius());
         }
         Loaded {
             geometry,

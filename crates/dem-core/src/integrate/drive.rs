@@ -171,11 +171,21 @@ impl Kernel for Integration<'_> {
         let mut is_beyond_skin = false;
         for place in 0..chosen.map_or(count, Vec::len) {
             let index = chosen.map_or(place, |indices| indices[place] as usize);
-            prefetch(motion, index + LOOKAHEAD);
-            prefetch(drives, index + LOOKAHEAD);
-            prefetch(loads, index + LOOKAHEAD);
-            prefetch(spin, index + LOOKAHEAD);
-            prefetch(references, index + LOOKAHEAD);
+            let coming = match chosen {
+                Some(indices) => indices.get(place + LOOKAHEAD).map_or(index, |&at| at as usize),
+                None => index + LOOKAHEAD,
+            };
+            prefetch(motion, coming);
+            prefetch(drives, coming);
+            prefetch(loads, coming);
+            prefetch(spin, coming);
+            prefetch(references, coming);
+            if has_drag {
+                prefetch(implicit_drags, coming);
+            }
+            if let Some(slow_loads) = slow_loads {
+                prefetch(slow_loads, coming);
+            }
             let (motion, spin, drive) = (&mut motion[index], &mut spin[index], &drives[index]);
             let (mut force, mut twisting) =
                 (Row::of(lanes, &loads[index].force), Row::of(lanes, &loads[index].twisting));

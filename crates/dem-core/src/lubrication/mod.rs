@@ -4,12 +4,14 @@ pub(crate) mod ball_melrose;
 pub(crate) mod jeffrey_onishi;
 pub(crate) mod settings;
 
-use self::jeffrey_onishi::law::Law;
+use self::jeffrey_onishi::law::{AVERAGED_WITHIN, Law};
+use self::jeffrey_onishi::stiff::widest_onset;
 use self::settings::Share;
-use crate::Physics;
 use crate::neighbours::pair_list::Taken;
+use crate::neighbours::sieve::FilmRange;
 use crate::store::bodies::{Bodies, Load};
 use crate::store::springs::SlotSprings;
+use crate::{Lubrication, Physics};
 
 /// Some lubricated pairs, and where their forces go.
 pub(crate) struct Films<'a, 'b> {
@@ -19,6 +21,18 @@ pub(crate) struct Films<'a, 'b> {
     pub clock: f64,
     pub bodies: Bodies<'a>,
     pub loads: &'b mut [Load],
+}
+
+/// Where the fast share of the films acts, if it [only squeezes](Lubrication::only_squeezes).
+pub(crate) fn squeezing_range(physics: &Physics) -> Option<FilmRange> {
+    let (lubrication, substep) =
+        (physics.lubrication.filter(Lubrication::only_squeezes)?, physics.substep());
+    Some(FilmRange {
+        widest: physics.contact_cutoff(),
+        thin_time: 0.5 * AVERAGED_WITHIN * substep,
+        stiff_gap: widest_onset(lubrication.viscosity, substep),
+        substep,
+    })
 }
 
 /// Adds `share` of the films' forces, by the run's law.

@@ -91,6 +91,11 @@ impl Lubrication {
         if self.is_split() { HANDOVER.end } else { self.cutoff }
     }
 
+    /// Whether the fast share is the leading term of squeezing alone, which no contact has.
+    pub(crate) fn only_squeezes(&self) -> bool {
+        self.is_split() && self.stiff_films().holds_logarithms
+    }
+
     /// Whether distant pairs are evaluated less often than near ones.
     pub(crate) fn is_split(&self) -> bool {
         self.slow_interval > 1 && self.cutoff > HANDOVER.end

@@ -3,7 +3,7 @@
 use lanes::{Lanes, MAX_WIDTH, Row, Triple, Vector};
 
 use crate::Motion;
-use crate::neighbours::pair_list::Pair;
+use crate::neighbours::bounded::Bounded;
 
 /// One pair in each lane. Taking the second of a pair first only turns the vectors around.
 #[derive(Clone, Copy)]
@@ -34,12 +34,11 @@ impl<L: Lanes> PairGeometry<L> {
 
     /// Subtracts before it transposes, which halves the shuffling.
     #[inline(always)]
-    pub fn of(lanes: L, motion: &[Motion], pairs: &[Pair]) -> Self {
+    pub fn of(lanes: L, motion: &[Motion], pairs: Bounded<'_>) -> Self {
         let signs = Row::of(lanes, &[-1.0, -1.0, -1.0, 1.0]);
         let [mut places, mut least, mut velocities] = [[signs; MAX_WIDTH]; 3];
         for lane in 0..L::WIDTH {
-            let (first, second) =
-                (&motion[pairs[lane][0] as usize], &motion[pairs[lane][1] as usize]);
+            let [first, second] = pairs.of(motion, lane);
             let (here, there) = (Row::of(lanes, &first.position), Row::of(lanes, &second.position));
             (places[lane], least[lane]) = (here.mul_add(signs, there), here.min(there));
             velocities[lane] =

@@ -6,16 +6,19 @@ use lanes::{Kernel, Lanes, Row};
 
 use crate::contact::pair_loop::Contacts;
 use crate::lubrication::settings::Share;
-use crate::lubrication::{Films, add_films};
+use crate::lubrication::{Films, add_films, squeezing_range};
 use crate::neighbours::pair_list::{Pair, PairList, Selection, Taken};
 use crate::neighbours::search::{Bins, Found, Seeker, diameter_bound};
+use crate::neighbours::sieve::{FilmRange, SIEVEFUL, Sieve, Sieved};
 use crate::neighbours::skin::Reference;
 use crate::store::bodies::{Bodies, Load};
 use crate::store::particle::{Label, Motion};
 use crate::store::springs::{LooseSprings, SlotSprings};
 use crate::{Physics, Tally};
 
-thread_local! { pub(crate) static SEARCH: RefCell<(Bins, Found)> = RefCell::default();
+thread_local! {
+    pub(crate) static SEARCH: RefCell<(Bins, Found)> = RefCell::default();
+    static SIEVED: RefCell<Box<Sieved>> = RefCell::new(Sieved::new());
 }
 
 #[derive(Default)]
@@ -164,37 +167,49 @@ impl Pairs {
                 .map(Selection::taken),
             None => [&self.contacts, &self.fast_films, &self.slow_films].map(PairList::taken),
         };
-        let springs = &mut self.springs;
-        if let Some(lubrication) = &physics.lubrication {
-            let films = |share, pairs, springs, loads: &mut [Load]| {
-                add_films(physics, share, Films { pairs, springs, clock, bodies, loads })
-            };
+        let (springs, squeezing) = (&mut self.springs, squeezing_range(physics));
+        let films = |share, pairs: Taken<'_>, springs: Option<&mut _>, loads: &mut [Load]| {
+            add_films(physics, share, Films { pairs, springs, clock, bodies, loads })
+        };
+        let is_stiff = physics.stiff_films().any();
+        if let Some(lubrication) = physics.lubrication.filter(|_| squeezing.is_none()) {
             let near = if lubrication.is_split() { Share::Fast } else { Share::Whole };
             films(near, fast_films, None, loads);
-            if lubrication.stiff_films().any() {
-                films(near, contacts, Some(&mut *springs), loads);
-            }
-            if let Some(slow_loads) = slow_loads {
-                films(Share::Slow, slow_films, None, slow_loads);
+            if is_stiff {
+                films(near, contacts, Some(springs), loads);
             }
         }
-        let mut add_contacts = |pairs: Taken<'_>, pace: f64| {
-            if !pairs.pairs.is_empty() {
-                physics.isa.run(Contacts {
-                    physics,
-                    pairs,
-                    pace,
-                    springs,
-                    clock,
-                    bodies,
-                    loads,
-                    tally,
+        if let Some(slow_loads) = slow_loads {
+            films(Share::Slow, slow_films, None, slow_loads);
+        }
+        let mut add_near = |pairs: Taken<'_>, pace: f64, range: Option<FilmRange>| {
+            for first in (0..pairs.pairs.len()).step_by(SIEVEFUL) {
+                SIEVED.with_borrow_mut(|sieved| {
+                    let (motion, may_lag) = (bodies.motion, &springs.may_lag);
+                    physics.isa.run(Sieve { pairs, first, motion, films: range, may_lag, sieved });
+                    let Sieved { touching, open_films, thin_films } = &**sieved;
+                    let (pairs, slots) = (touching.pairs(), touching.slots());
+                    if !pairs.is_empty() {
+                        physics.isa.run(Contacts {
+                            physics,
+                            pairs,
+                            slots,
+                            pace,
+                            springs,
+                            clock,
+                            bodies,
+                            loads,
+                            tally,
+                        });
+                    }
+                    films(Share::Fast, open_films.taken(), None, loads);
+                    films(Share::Fast, thin_films.taken(), is_stiff.then_some(springs), loads);
                 });
             }
         };
-        add_contacts(contacts, 1.0);
+        add_near(contacts, 1.0, squeezing);
         if let (Some(sorted), Some(rest), true) = (&self.sorted, physics.rest, ends_period) {
-            add_contacts(sorted.resting_contacts.taken(), rest.period.into());
+            add_near(sorted.resting_contacts.taken(), rest.period.into(), None);
         }
     }
 }
@@ -293,39 +308,40 @@ impl Kernel for Listing<'_> {
         search.run(lanes, among, bins, found);
 
         let found = found.pairs();
-        let sieve = Sieve { lanes, references, motion };
+        let sorter = Sorter { lanes, references, motion };
         match &physics.lubrication {
-            None => sieve.choose(&mut pairs.contacts, found, None),
+            None => sorter.choose(&mut pairs.contacts, found, None),
             Some(lubrication) => {
                 if lubrication.is_split() {
-                    sieve.choose(&mut pairs.slow_films, found, None);
+                    sorter.choose(&mut pairs.slow_films, found, None);
                 }
                 let near = lubrication.is_split().then_some(lubrication.fast_cutoff());
                 let stiff = lubrication.stiff_films();
-                if stiff.any() {
-                    sieve.choose_beyond(
+                if lubrication.only_squeezes() {
+                } else if stiff.any() {
+                    sorter.choose_beyond(
                         &mut pairs.fast_films,
                         found,
                         physics.contact_cutoff(),
                         near,
                     );
                 } else {
-                    sieve.choose(&mut pairs.fast_films, found, near);
+                    sorter.choose(&mut pairs.fast_films, found, near);
                 }
-                sieve.choose(&mut pairs.contacts, found, Some(physics.contact_cutoff()));
+                sorter.choose(&mut pairs.contacts, found, Some(physics.contact_cutoff()));
             }
         }
     }
 }
 
 /// Sorts what a search has found into lists.
-struct Sieve<'a, L> {
+struct Sorter<'a, L> {
     lanes: L,
     references: &'a [Reference],
     motion: &'a [Motion],
 }
 
-impl<L: Lanes> Sieve<'_, L> {
+impl<L: Lanes> Sorter<'_, L> {
     /// Lists the pairs that are not both fixed, and whose gap may fall below `cutoff` diameters.
     #[inline(always)]
     fn choose(&self, list: &mut PairList, found: &[Pair], cutoff: Option<f64>) {

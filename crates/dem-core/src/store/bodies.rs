@@ -8,9 +8,14 @@ use crate::neighbours::pair_list::Pair;
 use crate::store::grains::State;
 use crate::store::particle::{Label, Motion};
 
-/// Vectors of pairs that go through each stage of a force together. One pair's arithmetic is a
+/// The most vectors of pairs that go through each stage of a force together. One pair's arithmetic is a
 /// chain of some 200 cycles, longer than a processor looks ahead; stages keep its units busy.
 pub(crate) const BATCH: usize = 16;
+
+/// The pairs in a batch. With more, its stages would not stay in the first cache.
+pub(crate) const fn batch_length<L: Lanes>() -> usize {
+    if BATCH * L::WIDTH < 64 { BATCH * L::WIDTH } else { 64 }
+}
 
 /// The particles of a block and its ghosts, as they are at the start of a substep.
 #[derive(Clone, Copy)]

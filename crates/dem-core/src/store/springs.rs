@@ -49,6 +49,8 @@ macro_rules! contact_memory {
         #[derive(Default)]
         pub(crate) struct SlotSprings {
             $(pub $name: Vec<Stretch>,)*
+            /// False where a slot surely has no film's thickness. It spares the sieve a cache line.
+            pub may_lag: Vec<bool>,
         }
 
         impl SlotSprings {
@@ -163,6 +165,8 @@ impl SlotSprings {
             kind.reserve_exact(slots);
             kind.resize(slots, Stretch::default());
         }
+        self.may_lag.clear();
+        self.may_lag.resize(self.film_thickness.len(), false);
         if loose.records.is_empty() {
             return;
         }
@@ -180,6 +184,9 @@ impl SlotSprings {
                     kind[slot].0 = quad_of(sign * loose.stretches[kept], clock);
                     kept += 1;
                 }
+            }
+            if let Some(thickness) = self.film_thickness.get(slot) {
+                self.may_lag[slot] = thickness.0[3] > 0.0;
             }
         }
     }

@@ -3,9 +3,10 @@
 use lanes::{Kernel, Lanes, Triple, Vector, prefetch};
 
 use super::law::{FilmForce, FilmLaw, Gap};
+use crate::neighbours::bounded::Bounded;
 use crate::neighbours::pair_geometry::PairGeometry;
 use crate::neighbours::pair_list::Pair;
-use crate::store::bodies::{BATCH, Load, add_forces, force_rounder};
+use crate::store::bodies::{BATCH, Load, add_forces, batch_length, force_rounder};
 use crate::store::particle::Motion;
 
 /// The lengths from which a gap is worked out.
@@ -86,10 +87,11 @@ impl Films<'_> {
         let law = if PLAIN { self.law.plain() } else { self.law };
         let common_radius = Vector::splat(lanes, radius.unwrap_or(0.0));
         let mut batch = [Stages::blank(common_radius, force_range); BATCH];
-        for (number, pairs) in pairs.chunks(BATCH * L::WIDTH).enumerate() {
-            let coming = self.pairs.get((number + 1) * BATCH * L::WIDTH..).unwrap_or_default();
+        for (number, pairs) in pairs.chunks(batch_length::<L>()).enumerate() {
+            let coming = self.pairs.get((number + 1) * batch_length::<L>()..).unwrap_or_default();
             let batch = &mut batch[..pairs.len() / L::WIDTH];
-            for (stages, pairs) in batch.iter_mut().zip(pairs.chunks_exact(L::WIDTH)) {
+            let bounded = Bounded::new(pairs, motion.len());
+            for (stages, pairs) in batch.iter_mut().zip(bounded.vectors::<L>()) {
                 let Stages { lengths, gap, .. } = stages;
                 let geometry = PairGeometry::of(lanes, motion, pairs);
                 gap.separation = geometry.separation;

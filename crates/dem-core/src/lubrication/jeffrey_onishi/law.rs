@@ -23,7 +23,7 @@ pub(super) const LOGARITHMS_END: f64 = 0.5;
 pub(super) const PUMPING: f64 = 0.6;
 
 /// Within this many half substeps' travel of contact, 1/h is averaged along the path.
-const AVERAGED_WITHIN: f64 = 8.0;
+pub(crate) const AVERAGED_WITHIN: f64 = 8.0;
 
 /// One gap in each lane, seen from the first of its two bodies.
 #[derive(Clone, Copy)]

@@ -5,9 +5,10 @@ use lanes::{Kernel, Lanes, MAX_WIDTH, Row, Triple, Vector, prefetch};
 use super::law::{Gap, Law};
 use super::slots::Slots;
 use crate::lubrication::Films;
+use crate::neighbours::bounded::Bounded;
 use crate::neighbours::pair_geometry::PairGeometry;
 use crate::neighbours::pair_list::Pair;
-use crate::store::bodies::{BATCH, Bodies, add_loads, force_rounder};
+use crate::store::bodies::{BATCH, Bodies, Load, add_loads, batch_length, force_rounder};
 
 /// One vector of pairs, which the stages fill in from the top.
 #[derive(Clone, Copy)]
@@ -85,10 +86,13 @@ impl Lubricating<'_, '_> {
         let all = taken.pairs;
         let radius = radius.unwrap_or(0.0);
         let mut batch = [Stages::blank(Vector::splat(lanes, radius), force_range); BATCH];
-        for (start, pairs) in (0..).step_by(BATCH * L::WIDTH).zip(all.chunks(BATCH * L::WIDTH)) {
-            let coming = all.get(start + BATCH * L::WIDTH..).unwrap_or_default();
+        for (start, pairs) in
+            (0..).step_by(batch_length::<L>()).zip(all.chunks(batch_length::<L>()))
+        {
+            let coming = all.get(start + batch_length::<L>()..).unwrap_or_default();
             let batch = &mut batch[..pairs.len() / L::WIDTH];
-            for (stages, pairs) in batch.iter_mut().zip(pairs.chunks_exact(L::WIDTH)) {
+            let bounded = Bounded::new(pairs, bodies.motion.len());
+            for (stages, pairs) in batch.iter_mut().zip(bounded.vectors::<L>()) {
                 stages.gather::<STIFF, ONE_SIZE>(lanes, bodies, pairs);
             }
             for Stages { separation, distance, radii, gap, rounder, narrowness, .. } in
@@ -112,7 +116,7 @@ impl Lubricating<'_, '_> {
             }
             for (vector, stages) in batch.iter_mut().enumerate() {
                 stages.logarithm = stages.narrowness.ln();
-                fetch_ahead::<L>(bodies, coming, vector);
+                fetch_ahead::<L>(bodies, loads, coming, vector);
             }
             for (vector, (stages, pairs)) in
                 batch.iter().zip(pairs.chunks_exact(L::WIDTH)).enumerate()
@@ -138,7 +142,7 @@ impl<L: Lanes> Stages<L> {
         &mut self,
         lanes: L,
         Bodies { motion, spin, isolation, .. }: Bodies<'_>,
-        pairs: &[Pair],
+        pairs: Bounded<'_>,
     ) {
         let geometry = PairGeometry::of(lanes, motion, pairs);
         self.separation = geometry.separation;
@@ -150,9 +154,8 @@ impl<L: Lanes> Stages<L> {
             let mut rows = [Row::splat(lanes, 0.0); MAX_WIDTH];
             let mut radii = [0.0; MAX_WIDTH];
             for lane in 0..L::WIDTH {
-                let index = pairs[lane][side] as usize;
-                rows[lane] = Row::of(lanes, &spin[index]);
-                radii[lane] = motion[index].radius();
+                rows[lane] = Row::of(lanes, pairs.of(spin, lane)[side]);
+                radii[lane] = pairs.of(motion, lane)[side].radius();
             }
             if !ONE_SIZE {
                 self.radii[side] = Vector::load(lanes, &radii);
@@ -165,7 +168,7 @@ impl<L: Lanes> Stages<L> {
         if let Some(isolation) = isolation {
             let mut sums = [0.0; MAX_WIDTH];
             for lane in 0..L::WIDTH {
-                let [first, second] = pairs[lane];
+                let [first, second] = pairs.pairs()[lane];
                 sums[lane] = isolation[first as usize][0] + isolation[second as usize][0];
             }
             self.gap.isolation = Vector::load(lanes, &sums) * 0.5;
@@ -178,11 +181,12 @@ impl<L: Lanes> Stages<L> {
 
 /// Asks for the second particles of one vector of `pairs`. No processor foresees their order.
 #[inline(always)]
-fn fetch_ahead<L: Lanes>(bodies: Bodies<'_>, pairs: &[Pair], vector: usize) {
+fn fetch_ahead<L: Lanes>(bodies: Bodies<'_>, loads: &[Load], pairs: &[Pair], vector: usize) {
     if let Some(pairs) = pairs.get(vector * L::WIDTH..(vector + 1) * L::WIDTH) {
         for &[_, second] in pairs {
             prefetch(bodies.motion, second as usize);
             prefetch(bodies.spin, second as usize);
+            prefetch(loads, second as usize);
         }
     }
 }

@@ -47,6 +47,12 @@ impl<L: Lanes> Memory<L> for Slots<'_, L> {
 
     #[inline(always)]
     fn remember(&mut self, what: Remembered, value: Triple<L>) {
+        if let Remembered::Thickness = what {
+            let lagging = value.dot(value).gt(0.0).bits();
+            for lane in 0..L::WIDTH {
+                self.springs.may_lag[self.slots[lane]] = lagging >> lane & 1 == 1;
+            }
+        }
         let kind = match what {
             Remembered::Thickness => &mut self.springs.film_thickness,
             Remembered::Shear => &mut self.springs.film_shear,

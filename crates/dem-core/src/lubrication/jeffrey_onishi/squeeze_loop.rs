@@ -1,12 +1,13 @@
 //! The loop over near pairs where only the leading term of squeezing cannot wait.
 
-use lanes::{Kernel, Lanes, Triple, Vector};
+use lanes::{Kernel, Lanes, Triple, Vector, prefetch};
 
 use super::law::{Gap, Law};
 use super::slots::Slots;
 use crate::lubrication::Films;
+use crate::neighbours::bounded::Bounded;
 use crate::neighbours::pair_geometry::PairGeometry;
-use crate::store::bodies::{BATCH, add_forces, force_rounder};
+use crate::store::bodies::{BATCH, add_forces, batch_length, force_rounder};
 
 /// Adds the fast share of a law that [only squeezes](Law::only_squeezes).
 pub(crate) struct Squeezing<'a, 'b> {
@@ -60,10 +61,16 @@ impl Kernel for Squeezing<'_, '_> {
             [Stages { geometry, distance: zero, normal, mean_radius: zero, narrowness: zero };
                 BATCH];
         for (start, pairs) in
-            (0..).step_by(BATCH * L::WIDTH).zip(taken.pairs.chunks(BATCH * L::WIDTH))
+            (0..).step_by(batch_length::<L>()).zip(taken.pairs.chunks(batch_length::<L>()))
         {
             let batch = &mut batch[..pairs.len() / L::WIDTH];
-            for (stages, pairs) in batch.iter_mut().zip(pairs.chunks_exact(L::WIDTH)) {
+            if let Some(springs) = &springs {
+                for place in start..start + pairs.len() {
+                    prefetch(&springs.film_thickness, taken.slot(place) as usize);
+                }
+            }
+            let bounded = Bounded::new(pairs, bodies.motion.len());
+            for (stages, pairs) in batch.iter_mut().zip(bounded.vectors::<L>()) {
                 stages.geometry = PairGeometry::of(lanes, bodies.motion, pairs);
                 stages.distance = stages.geometry.separation.length();
             }

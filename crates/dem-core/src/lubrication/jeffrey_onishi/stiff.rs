@@ -128,6 +128,11 @@ pub(super) fn onset<L: Lanes>(law: &Law, gap: &Gap<L>) -> Vector<L> {
     reynolds(law, gap) * (gap.inverse_reduced_mass * (law.substep / SQUEEZE_RATE))
 }
 
+/// A bound on that between two spheres, per inverse reduced mass and square of their radii's sum.
+pub(crate) fn widest_onset(viscosity: f64, substep: f64) -> f64 {
+    0.375 * PI * viscosity * substep / SQUEEZE_RATE
+}
+
 /// `resistance`, but no more than the substep bears. Only its logarithm can be too much, and only
 /// where the leading term is far greater.
 #[inline(always)]
