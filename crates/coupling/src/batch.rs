@@ -1,14 +1,17 @@
 //! Consecutive particles, one in each lane, and how they read and write the fields.
 
 use dem_core::{Forcing, Grains};
-use glam::DVec3;
+use glam::{DVec3, Vec3};
 use grid::Field;
-use lanes::{Lanes, MAX_WIDTH, Mask, Quad, Row, Triple, Vector};
+use lanes::{Lanes, MAX_WIDTH, Mask, Quad, Row, Triple, Vector, prefetch};
 
 use crate::Coupling;
 use crate::bodies::reading;
 use crate::stencil::Stencil;
 use crate::workspace::Workspace;
+
+/// How many particles ahead of their use they are asked for.
+const LOOKAHEAD: usize = 16;
 
 /// Up to one vector of a block's particles. Spare lanes repeat the last, and are not written back.
 #[derive(Clone, Copy)]
@@ -74,6 +77,15 @@ impl<'a, L: Lanes> Batch<'a, L> {
     pub fn all(lanes: L, stencils: &'a [Stencil]) -> impl Iterator<Item = Self> {
         let chunks = stencils.chunks(L::WIDTH).enumerate();
         chunks.map(move |(number, stencils)| Self { lanes, first: number * L::WIDTH, stencils })
+    }
+
+    /// Asks for the particles of a later batch. The many arrays are more than a processor follows.
+    #[inline(always)]
+    pub fn fetch_ahead(&self, grains: &Grains) {
+        for lane in 0..L::WIDTH {
+            grains.prefetch(self.first + LOOKAHEAD + lane);
+            prefetch(self.stencils, LOOKAHEAD + lane);
+        }
     }
 
     /// The particle in a lane.
@@ -242,12 +254,16 @@ impl<'a, L: Lanes> Batch<'a, L> {
     /// How far from each particle it reads the fields, in cells.
     #[inline(always)]
     pub fn bias(&self) -> Triple<L> {
-        self.read(|index| (self.stencils[index - self.first].bias.map(f64::from).into(), 0.0)).0
+        self.read(|index| (Vec3::from(self.stencils[index - self.first].bias).as_dvec3(), 0.0)).0
     }
 
     /// The share of its own deposit that each particle reads back.
     #[inline(always)]
     pub fn self_weight(&self) -> Vector<L> {
-        self.read(|index| (DVec3::ZERO, self.stencils[index - self.first].self_weight())).1
+        let mut weights = [0.0; MAX_WIDTH];
+        for lane in 0..L::WIDTH {
+            weights[lane] = self.stencil(lane).self_weight();
+        }
+        Vector::load(self.lanes, &weights)
     }
 }

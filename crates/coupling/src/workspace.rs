@@ -157,7 +157,8 @@ impl Kernel for Locate<'_> {
         };
         let mut middles = CellBox { min: [i32::MAX - 2; 3], max: [i32::MIN + 2; 3] };
         stencils.clear();
-        for motion in self.grains.motion() {
+        for (index, motion) in self.grains.motion().iter().enumerate() {
+            lanes::prefetch(self.grains.motion(), index + 16);
             let (stencil, cell) = locator.locate(motion.position());
             stencils.push(stencil);
             for axis in 0..3 {

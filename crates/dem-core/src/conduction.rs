@@ -8,8 +8,8 @@ use std::f64::consts::TAU;
 use glam::DVec3;
 use lanes::{ExactSum, Kernel, Lanes};
 
+use crate::neighbours::listing::{Among, SEARCH, Search};
 use crate::neighbours::pair_list::Pair;
-use crate::neighbours::pairs::{Among, SEARCH, Search};
 use crate::neighbours::skin::Reference;
 use crate::store::particle::quad_of;
 use crate::{Grains, Property, Sent, SurfaceShape};

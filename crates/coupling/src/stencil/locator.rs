@@ -76,8 +76,8 @@ impl Locator<'_> {
             stencil.rescale_to_open_cells();
         }
         if self.face_rule == FaceRule::Mirror && (beyond_faces != 0 || !stencil.is_plain()) {
-            let centroid = stencil.centroid();
-            stencil.bias = [0, 1, 2].map(|axis| (centroid[axis] - offsets[axis]) as f32);
+            stencil.bias =
+                (DVec3::from(stencil.centroid()) - DVec3::from(offsets)).as_vec3().into();
         }
         (stencil, cell)
     }

@@ -3,6 +3,7 @@
 mod locator;
 mod shares;
 
+use glam::{DVec3, Vec3};
 use grid::{CellBox, Field};
 use lanes::{Lanes, Quad, Row};
 
@@ -75,10 +76,17 @@ impl Stencil {
     }
 
     /// The centroid of the weights, from the middle cell.
+    #[inline(always)]
     fn centroid(&self) -> [f64; 3] {
+        let [x, y, z] = &self.weights;
         if self.is_plain() {
-            return self.weights.map(|[before, _, after]| after - before);
+            [x[2] - x[0], y[2] - y[0], z[2] - z[0]]
+        } else {
+            self.uneven_centroid()
         }
+    }
+
+    fn uneven_centroid(&self) -> [f64; 3] {
         let mut centroid = [0.0; 3];
         for (cell, (_, weight)) in self.cells([0; 3]).into_iter().enumerate() {
             for (sum, place) in centroid.iter_mut().zip([cell % 3, cell / 3 % 3, cell / 9]) {
@@ -89,12 +97,13 @@ impl Stencil {
     }
 
     /// From the centre of the middle cell to the particle, in cells.
+    #[inline(always)]
     pub fn offsets(&self) -> [f64; 3] {
-        let centroid = self.centroid();
-        [0, 1, 2].map(|axis| centroid[axis] - f64::from(self.bias[axis]))
+        (DVec3::from(self.centroid()) - Vec3::from(self.bias).as_dvec3()).into()
     }
 
     /// Where its middle cell lies in any of the block's fields.
+    #[inline(always)]
     pub fn middle<T>(&self, field: &Field<T>) -> usize {
         self.first as usize + field.strides().iter().sum::<usize>()
     }

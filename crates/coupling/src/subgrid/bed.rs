@@ -4,7 +4,7 @@
 //! that a grain reads tells its height. It is then given the fraction and the speed at that height,
 //! in a logarithmic flow over the bed, and the gusts of the eddies between its size and a cell's.
 
-use dem_core::{Grains, Property, Sent};
+use dem_core::{Column, Grains, Property, Sent};
 use glam::DVec3;
 use lanes::{Lanes, Triple, Vector};
 
@@ -82,7 +82,7 @@ impl BedSurface {
     pub(crate) fn shelter<L: Lanes>(
         &self,
         coupling: &Coupling,
-        (batch, grains): (&Batch<'_, L>, &mut Grains),
+        (batch, grains, column): (&Batch<'_, L>, &mut Grains, Column),
         velocity: Triple<L>,
         [solid, steepness]: [Vector<L>; 2],
     ) -> (Triple<L>, Vector<L>) {
@@ -103,11 +103,8 @@ impl BedSurface {
         let friction = along * (KARMAN / mean_flow(below, WIDTH * self.cell_ratio));
         let friction_speed = friction.length();
 
-        let column = grains.column(&[GUST]);
         let [x, y, z, count] = memory::load::<L, 4>(batch, grains, column);
-        let id = |index: usize| grains.traits()[index].id;
-        let (noise, _) =
-            batch.read(|index| (draw(self.seed, id(index), grains.values(column)[index][3]), 0.0));
+        let noise = draw(self.seed, batch, grains, count);
         let kept = 1.0 / friction_speed.mul_add(coupling.subcycle / self.gust_size, 1.0);
         let before = Triple([x, y, z]);
         let Triple([x, y, z]) =

@@ -3,16 +3,17 @@
 //! It is σ·ξ, where ξ follows a Langevin equation of unit variance with the drift ∇σ (Wilson,
 //! Thurtell and Kidd 1981). That drift keeps well-mixed tracers mixed, however σ varies.
 
-use std::array::from_fn;
 use std::sync::Arc;
 
-use dem_core::{Grains, Property, Sent};
-use glam::DVec3;
+use dem_core::{Column, Grains, Motion, Property, Sent};
+use glam::{DVec3, Vec3};
 use lanes::{Lanes, MAX_WIDTH, Triple, Vector};
 
 use super::noise::draw;
 use crate::batch::Batch;
-use crate::stencil::{Stencil, bit_of};
+use crate::derivatives::vector_of;
+use crate::memory;
+use crate::stencil::{ALL_OPEN, Stencil, bit_of};
 use crate::workspace::Workspace;
 
 /// ξ, and how many random numbers the particle has drawn.
@@ -35,97 +36,134 @@ pub struct Dispersion {
     pub nearest_wall: NearestWall,
 }
 
-/// The strain rate at a particle and its gradient over one cell, linear between the cells with fluid.
-fn strain_rate(workspace: &Workspace, stencil: &Stencil) -> (f64, DVec3) {
-    let strides = workspace.open.strides().map(|stride| stride as isize);
-    let (middle, offsets) = (stencil.middle(&workspace.open), stencil.offsets());
-    let open = workspace.open.values()[middle];
-    let signs = offsets.map(|offset| if offset < 0.0 { -1 } else { 1 });
-    let (mut weights, mut sum) = (0.0, 0.0);
-    let (mut slopes, mut slope_of_sum) = (DVec3::ZERO, DVec3::ZERO);
-    for corner in 0..8 {
-        let is_far = [1, 2, 4].map(|bit| corner & bit != 0);
-        let shift: [i32; 3] = from_fn(|a| if is_far[a] { signs[a] } else { 0 });
-        if open & bit_of(shift) == 0 {
-            continue;
+/// The strain rate in the eight cells around a particle, which lies at `offsets` from the first.
+/// It is negative in those without fluid.
+#[inline(always)]
+fn corners(workspace: &Workspace, stencil: &Stencil, offsets: [f64; 3]) -> [f64; 8] {
+    let (middle, strides) = (stencil.middle(&workspace.open), workspace.open.strides());
+    let (open, gradients) = (workspace.open.values()[middle], workspace.gradients.values());
+    let (mut cells, mut bits) = ([middle; 8], [bit_of([0; 3]).ilog2(); 8]);
+    for (axis, shift) in [1, 3, 9].into_iter().enumerate() {
+        let sign = if offsets[axis] < 0.0 { -1 } else { 1 };
+        for near in 0..1 << axis {
+            let far = near + (1 << axis);
+            cells[far] = cells[near].wrapping_add_signed(sign as isize * strides[axis] as isize);
+            bits[far] = bits[near].wrapping_add_signed(sign * shift);
         }
-        let [x, y, z] =
-            from_fn(|a| if is_far[a] { offsets[a].abs() } else { 1.0 - offsets[a].abs() });
-        let rising =
-            DVec3::from(from_fn(|a| f64::from(if is_far[a] { signs[a] } else { -signs[a] })));
-        let cell = middle.wrapping_add_signed((0..3).map(|a| shift[a] as isize * strides[a]).sum());
-        let (value, slope) =
-            (workspace.gradients.values()[cell][1][3], rising * DVec3::new(y * z, x * z, x * y));
-        (weights, sum) = (weights + x * y * z, sum + x * y * z * value);
-        (slopes, slope_of_sum) = (slopes + slope, slope_of_sum + slope * value);
+    }
+    let mut strains = [-1.0; 8];
+    for corner in 0..8 {
+        if open == ALL_OPEN || open >> bits[corner] & 1 == 1 {
+            strains[corner] = gradients[cells[corner]][1][3];
+        }
+    }
+    strains
+}
+
+/// The strain rate at each particle and its gradient over one cell, linear between the cells with fluid.
+#[inline(always)]
+fn strain_rate<L: Lanes>(workspace: &Workspace, batch: &Batch<'_, L>) -> (Vector<L>, Triple<L>) {
+    let (mut places, mut strains) = ([[0.0; MAX_WIDTH]; 3], [[0.0; MAX_WIDTH]; 8]);
+    for lane in 0..L::WIDTH {
+        let offsets = batch.stencil(lane).offsets();
+        let corners = corners(workspace, batch.stencil(lane), offsets);
+        (0..3).for_each(|axis| places[axis][lane] = offsets[axis]);
+        (0..8).for_each(|corner| strains[corner][lane] = corners[corner]);
+    }
+    let zero = Vector::splat(batch.lanes, 0.0);
+    // The weight of the nearer and of the farther cell along each axis, and how it rises.
+    let [mut shares, mut rises] = [[[zero; 2]; 3]; 2];
+    for axis in 0..3 {
+        let offset = Vector::load(batch.lanes, &places[axis]);
+        let sign = offset.lt(0.0).select(-1.0, 1.0);
+        (shares[axis], rises[axis]) = ([1.0 - offset.abs(), offset.abs()], [-sign, sign]);
+    }
+    let ([mut weights, mut sum], [mut slopes, mut slope_of_sum]) =
+        ([zero; 2], [Triple([zero; 3]); 2]);
+    for corner in 0..8 {
+        let [a, b, c] = [corner & 1, corner >> 1 & 1, corner >> 2];
+        let (x, y, z) = (shares[0][a], shares[1][b], shares[2][c]);
+        let strain = Vector::load(batch.lanes, &strains[corner]);
+        let is_open = !strain.lt(0.0);
+        let weight = is_open.select(x * y * z, 0.0);
+        let slope = Triple([rises[0][a] * (y * z), rises[1][b] * (x * z), rises[2][c] * (x * y)])
+            .masked(is_open);
+        (weights, sum) = (weights + weight, sum + weight * strain);
+        (slopes, slope_of_sum) = (slopes + slope, slope_of_sum + slope * strain);
     }
     let scale = 1.0 / weights.max(1e-3);
     (sum * scale, (slope_of_sum - slopes * (sum * scale)) * scale)
 }
 
 impl Dispersion {
-    /// Advances one particle's eddy, and returns what it adds to the `flow` that the particle reads.
-    fn stir_one(
-        &self,
-        workspace: &Workspace,
-        stencil: &Stencil,
-        grains: &mut Grains,
-        index: usize,
-        (flow, isolation): (DVec3, f64),
-    ) -> DVec3 {
-        let (cell, span) = (workspace.coupling.units.length, workspace.coupling.subcycle);
-        let (motion, id) = (grains.motion()[index], grains.traits()[index].id);
-        let (strain, slope) = strain_rate(workspace, stencil);
-        let strength = STRENGTH * cell * strain;
-        let column = grains.column(&[EDDY]);
-        let state = &mut grains.values_mut(column)[index];
-        let (mut eddy, count) = (DVec3::from_slice(state), state[3]);
-
-        // A particle that slips leaves its eddy sooner (Csanady 1963).
-        let slip =
-            eddy.mul_add(DVec3::splat(strength * isolation), flow - motion.velocity()) / cell;
-        let decay = span * (RATE * RATE * strain * strain + slip.length_squared()).sqrt();
-        let kept = if count == 0.0 { 0.0 } else { 1.0 / (1.0 + decay * (1.0 + 0.5 * decay)) };
-        eddy = eddy * kept
-            + slope * (STRENGTH * span * 0.5 * (1.0 + kept))
-            + draw(self.seed, id, count) * (1.0 - kept * kept).sqrt();
-
-        let mut blocked = DVec3::ZERO;
-        let bias = DVec3::from(stencil.bias.map(f64::from)) * cell;
-        let wall = (bias != DVec3::ZERO).then(|| (self.nearest_wall)(motion.position())).flatten();
-        if let Some((distance, normal)) = wall.filter(|&(distance, _)| distance < 1.5 * cell) {
-            let toward = eddy.dot(normal).min(0.0);
-            if distance - 1.01 * motion.radius() + strength * toward * span < 0.0 {
-                eddy -= 2.0 * toward * normal;
-            }
-            // The stencil reads farther out, and so a flow through the wall that would gather tracers.
-            let farther = bias.dot(normal).max(0.0);
-            blocked =
-                normal * (flow.dot(normal) * farther / (farther + distance.max(motion.radius())));
-        }
-        state.copy_from_slice(&eddy.extend(count + 1.0).to_array());
-        eddy * (strength * isolation) - blocked
-    }
-
-    /// What the eddies add to the `flow` that a batch reads. They fade in a crowd.
+    /// Advances the eddies of a batch that moves at `velocity`, and returns what they add to the
+    /// `flow` that it reads. They fade in a crowd.
     #[inline(always)]
     pub(crate) fn stir<L: Lanes>(
         &self,
         workspace: &Workspace,
-        batch: &Batch<'_, L>,
-        grains: &mut Grains,
+        (batch, grains, column): (&Batch<'_, L>, &mut Grains, Column),
+        velocity: Triple<L>,
         (flow, isolation): (Triple<L>, Vector<L>),
     ) -> Triple<L> {
-        let (mut added, first) = ([DVec3::ZERO; MAX_WIDTH], batch.index(0));
-        batch.write((flow, isolation), |index, flow, isolation| {
-            added[index - first] = self.stir_one(
-                workspace,
-                batch.stencil(index - first),
-                grains,
-                index,
-                (flow, isolation),
-            );
-        });
-        batch.read(|index| (added[index - first], 0.0)).0
+        let (cell, span) = (workspace.coupling.units.length, workspace.coupling.subcycle);
+        let (strain, slope) = strain_rate(workspace, batch);
+        let strength = STRENGTH * cell * strain;
+        let [x, y, z, count] = memory::load::<L, 4>(batch, grains, column);
+        let before = Triple([x, y, z]);
+
+        // A particle that slips leaves its eddy sooner (Csanady 1963).
+        let Triple([x, y, z]) = before.mul_add(strength * isolation, flow - velocity);
+        let (x, y, z) = (x / cell, y / cell, z / cell);
+        let decay = span * (RATE * RATE * strain * strain + (x * x + y * y + z * z)).sqrt();
+        let kept = count.gt(0.0).select(1.0 / (1.0 + decay * (1.0 + 0.5 * decay)), 0.0);
+        let mut eddy = before * kept
+            + slope * (STRENGTH * span * 0.5 * (1.0 + kept))
+            + draw(self.seed, batch, grains, count) * (1.0 - kept * kept).sqrt();
+
+        let mut blocked = Triple::splat(batch.lanes, [0.0; 3]);
+        if (0..L::WIDTH).any(|lane| batch.stencil(lane).bias != [0.0; 3]) {
+            let (eddies, flows) = (eddy.to_rows(strength), flow.to_rows(strength));
+            let mut turned = [[[0.0; 4]; 2]; MAX_WIDTH];
+            for lane in 0..L::WIDTH {
+                let (eddy, flow) = (eddies[lane].to_quad(), flows[lane].to_quad());
+                let particle = (&grains.motion()[batch.index(lane)], batch.stencil(lane));
+                let [eddy, blocked] = self.turn_back(
+                    workspace,
+                    particle,
+                    (vector_of(&eddy), eddy[3]),
+                    vector_of(&flow),
+                );
+                turned[lane] = [eddy.extend(0.0).into(), blocked.extend(0.0).into()];
+            }
+            eddy = Triple::gather(batch.lanes, |lane| &turned[lane][0]).0;
+            blocked = Triple::gather(batch.lanes, |lane| &turned[lane][1]).0;
+        }
+        let Triple([x, y, z]) = eddy;
+        memory::store(&[x, y, z, count + 1.0], batch, grains, column);
+        eddy * (strength * isolation) - blocked
+    }
+
+    /// What a wall leaves of one particle's eddy, and what it blocks of the `flow`.
+    fn turn_back(
+        &self,
+        workspace: &Workspace,
+        (motion, stencil): (&Motion, &Stencil),
+        (mut eddy, strength): (DVec3, f64),
+        flow: DVec3,
+    ) -> [DVec3; 2] {
+        let (cell, span) = (workspace.coupling.units.length, workspace.coupling.subcycle);
+        let bias = Vec3::from(stencil.bias).as_dvec3() * cell;
+        let wall = (bias != DVec3::ZERO).then(|| (self.nearest_wall)(motion.position())).flatten();
+        let Some((distance, normal)) = wall.filter(|&(distance, _)| distance < 1.5 * cell) else {
+            return [eddy, DVec3::ZERO];
+        };
+        let toward = eddy.dot(normal).min(0.0);
+        if distance - 1.01 * motion.radius() + strength * toward * span < 0.0 {
+            eddy -= 2.0 * toward * normal;
+        }
+        // The stencil reads farther out, and so a flow through the wall that would gather tracers.
+        let farther = bias.dot(normal).max(0.0);
+        [eddy, normal * (flow.dot(normal) * farther / (farther + distance.max(motion.radius())))]
     }
 }

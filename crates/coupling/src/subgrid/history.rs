@@ -5,7 +5,7 @@
 
 use std::f64::consts::PI;
 
-use dem_core::{Grains, Property, Sent};
+use dem_core::{Column, Grains, Property, Sent};
 use lanes::{Lanes, MAX_WIDTH, Quad, Triple, Vector};
 
 use crate::batch::{Batch, Grain};
@@ -83,11 +83,11 @@ impl History {
     pub(crate) fn recall<L: Lanes>(
         all: &[Self],
         coupling: &Coupling,
-        (batch, grains, grain): (&Batch<'_, L>, &mut Grains, &Grain<L>),
+        (batch, grains, column): (&Batch<'_, L>, &mut Grains, Column),
+        grain: &Grain<L>,
         slip: Triple<L>,
         known: Vector<L>,
     ) -> (Triple<L>, Vector<L>) {
-        let column = grains.column(&[MEMORY]);
         let mut numbers = memory::load::<L, NUMBERS>(batch, grains, column);
         let change = (slip - Triple([numbers[0], numbers[1], numbers[2]])) * known;
         numbers[..3].copy_from_slice(&slip.0);

@@ -1,10 +1,10 @@
-//! One substep of a block, and the upkeep of its lists.
+//! One substep of a block.
 
 use std::mem::take;
 
 use crate::Grains;
 use crate::integrate::drive::{Integration, Travel};
-use crate::neighbours::pairs::{Among, Sums};
+use crate::neighbours::pairs::Sums;
 use crate::store::bodies::{Bodies, Load};
 use crate::store::grains::Scratch;
 use crate::walls::SurfaceLoads;
@@ -94,7 +94,7 @@ impl Grains {
             self.review(rest);
         }
         if travel.is_beyond_skin {
-            self.unlist();
+            self.unlist_moved(&[], 0);
         }
     }
 
@@ -175,84 +175,5 @@ impl Grains {
         if has_slow {
             guest_loads[1].extend(slow_loads.drain(own..));
         }
-    }
-
-    pub(crate) fn list_interior(&mut self) {
-        let first = self.clump_count();
-        let (physics, own) = (&*self.physics, &self.state.motion[..self.first_ghost()]);
-        let time = self.scratch.time;
-        if self.scratch.interior_pairs.is_listed {
-            if !self.scratch.surfaces.holds_at(time) {
-                self.scratch.surfaces.list(
-                    first,
-                    &self.scratch.skin.references,
-                    own,
-                    physics,
-                    time,
-                );
-            }
-            return;
-        }
-        self.scratch.skin.renew(0, own, physics);
-        let bodies = Bodies { motion: own, ..Bodies::of(&self.state, &self.scratch.labels) };
-        let references = &self.scratch.skin.references;
-        self.scratch.interior_pairs.list(
-            Among::Themselves { first },
-            references,
-            physics,
-            bodies,
-            &self.state.loose,
-            self.scratch.clock,
-        );
-        self.scratch.surfaces.list(first, references, own, physics, time);
-    }
-
-    pub(crate) fn list_border(&mut self) {
-        if self.scratch.border_pairs.is_listed {
-            return;
-        }
-        let (physics, first, first_ghost) =
-            (&*self.physics, self.clump_count(), self.first_ghost());
-        self.scratch.skin.renew(first_ghost, &self.state.motion[first_ghost..], physics);
-        let bodies = Bodies::of(&self.state, &self.scratch.labels);
-        let among = Among::Ghosts { rim: &self.scratch.rim, first_ghost };
-        self.scratch.border_pairs.list(
-            among,
-            &self.scratch.skin.references,
-            physics,
-            bodies,
-            &self.state.loose,
-            self.scratch.clock,
-        );
-        if physics.bulk.large_beyond.is_some() {
-            self.scratch.guest_pairs.list(
-                Among::Guests { first, first_ghost },
-                &self.scratch.skin.references,
-                physics,
-                bodies,
-                &self.state.loose,
-                self.scratch.clock,
-            );
-        }
-        self.state.loose.clear();
-    }
-
-    pub(crate) fn unlist_border(&mut self) {
-        self.unlist_from(1);
-    }
-
-    pub(crate) fn unlist(&mut self) {
-        self.unlist_from(0);
-    }
-
-    /// Gives up the lists from one of [`Scratch::all_pairs`] on.
-    fn unlist_from(&mut self, first: usize) {
-        let Scratch { interior_pairs, border_pairs, guest_pairs, roll, labels, clock, .. } =
-            &mut self.scratch;
-        let mut loose = take(&mut self.state.loose);
-        for pairs in [interior_pairs, border_pairs, guest_pairs].into_iter().skip(first) {
-            pairs.unlist([roll.period_start, *clock], Bodies::of(&self.state, labels), &mut loose);
-        }
-        self.state.loose = loose;
     }
 }

@@ -2,6 +2,8 @@
 
 use lanes::MAX_WIDTH;
 
+use crate::neighbours::bounded::Bounded;
+
 /// The indices of two particles. The first is the block's own; the second may be a ghost.
 pub(crate) type Pair = [u32; 2];
 
@@ -11,7 +13,7 @@ pub(crate) const NO_PAIR: Pair = [0, 0];
 /// Consecutive pairs are spread so far apart.
 const SPREAD: usize = 16;
 
-/// Pairs in whole vectors. Unless the list is empty, its last is [`NO_PAIR`].
+/// Pairs in whole vectors. Unless the list is empty, its last is [`NO_PAIR`], and others may be.
 #[derive(Default)]
 pub(crate) struct PairList(Vec<Pair>);
 
@@ -38,21 +40,49 @@ impl Taken<'_> {
 }
 
 impl Selection {
-    /// Takes the pairs of `list` of which both are still, or else the others.
-    pub fn choose(&mut self, list: &PairList, is_still: &[bool], both_still: bool) {
-        let (all, mut count) = (list.pairs(), 0);
-        self.pairs.resize(all.len(), NO_PAIR);
-        self.slots.resize(all.len(), 0);
-        for (slot, &pair @ [first, second]) in (0..).zip(all) {
-            (self.pairs[count], self.slots[count]) = (pair, slot);
-            let is_wanted = (is_still[first as usize] & is_still[second as usize]) == both_still;
-            count += usize::from(is_wanted & (first != second));
+    /// Takes the pairs of `list` of which one is awake, and gives the others to `resting`.
+    pub fn choose(&mut self, list: &PairList, is_still: &[bool], mut resting: Option<&mut Self>) {
+        self.clear();
+        resting.iter_mut().for_each(|resting| resting.clear());
+        let length = u64::BITS as usize;
+        for (first, pairs) in (0..).step_by(length).zip(list.pairs().chunks(length)) {
+            let (bounded, [mut are_still, mut are_blank]) =
+                (Bounded::new(pairs, is_still.len()), [0_u64; 2]);
+            for (at, [one, other]) in pairs.iter().enumerate().rev() {
+                let [a, b] = bounded.of(is_still, at);
+                are_still = are_still << 1 | u64::from(a & b);
+                are_blank = are_blank << 1 | u64::from(one == other);
+            }
+            let filled = !are_blank & u64::MAX >> (length - pairs.len());
+            self.append(first, pairs, filled & !are_still);
+            if let Some(resting) = &mut resting {
+                resting.append(first, pairs, filled & are_still);
+            }
         }
-        let padded = if count > 0 { (count + 1).next_multiple_of(MAX_WIDTH) } else { 0 };
-        self.pairs.truncate(count);
-        self.pairs.resize(padded, NO_PAIR);
-        self.slots.truncate(count);
-        self.slots.resize(padded, all.len().saturating_sub(1) as u32);
+        for selection in [self].into_iter().chain(resting).filter(|own| !own.pairs.is_empty()) {
+            let padded = (selection.pairs.len() + 1).next_multiple_of(MAX_WIDTH);
+            selection.pairs.resize(padded, NO_PAIR);
+            selection.slots.resize(padded, list.pairs().len() as u32 - 1);
+        }
+    }
+
+    fn clear(&mut self) {
+        self.pairs.clear();
+        self.slots.clear();
+    }
+
+    /// Appends the `wanted` ones of the `pairs` from the slot `first` on.
+    #[inline]
+    fn append(&mut self, first: u32, pairs: &[Pair], mut wanted: u64) {
+        if wanted == u64::MAX {
+            self.pairs.extend_from_slice(pairs);
+            return self.slots.extend(first..first + u64::BITS);
+        }
+        while wanted != 0 {
+            self.pairs.push(pairs[wanted.trailing_zeros() as usize]);
+            self.slots.push(first + wanted.trailing_zeros());
+            wanted &= wanted - 1;
+        }
     }
 
     pub fn taken(&self) -> Taken<'_> {
@@ -87,10 +117,43 @@ impl PairList {
             }
         }
         self.0.extend_from_slice(&run[..count]);
+        self.pad();
+        self.0.shrink_to(self.0.len() + self.0.len() / 4);
+    }
+
+    fn pad(&mut self) {
         if !self.0.is_empty() {
             self.0.resize((self.0.len() + 1).next_multiple_of(MAX_WIDTH), NO_PAIR);
         }
-        self.0.shrink_to(self.0.len() + self.0.len() / 4);
+    }
+
+    /// Blanks the pairs that have a stale particle, and tells `freed` of each slot and what it held.
+    #[inline]
+    pub fn blank(&mut self, is_stale: &[bool], mut freed: impl FnMut(usize, Pair)) {
+        for (slot, pair) in self.0.iter_mut().enumerate() {
+            let [first, second] = *pair;
+            if is_stale[first as usize] | is_stale[second as usize] && first != second {
+                freed(slot, std::mem::replace(pair, NO_PAIR));
+            }
+        }
+    }
+
+    /// Puts the pairs of `more` into the blank slots, or else at the end. Returns the slot of each.
+    pub fn absorb(&mut self, more: &Self) -> Vec<u32> {
+        let mut coming = more.0.iter().copied().take_while(|&pair| pair != NO_PAIR).peekable();
+        let mut slots = Vec::with_capacity(more.0.len());
+        for (slot, blank) in (0..).zip(&mut self.0).filter(|(_, pair)| **pair == NO_PAIR) {
+            let Some(pair) = coming.next() else { break };
+            *blank = pair;
+            slots.push(slot);
+        }
+        if coming.peek().is_some() || self.0.last().is_some_and(|&last| last != NO_PAIR) {
+            let end = self.0.len() as u32;
+            self.0.extend(coming);
+            slots.extend(end..self.0.len() as u32);
+            self.pad();
+        }
+        slots
     }
 
     #[inline(always)]

@@ -250,30 +250,22 @@ impl Grains {
     /// Appends each particle that has left the block to its new owner's message. Call
     /// [`Self::immigrate`] next.
     pub fn emigrate(&mut self, messages: &mut [Vec<f64>]) {
-        self.unlist();
+        let rim = self.scratch.rim.iter().map(|&index| index as usize);
+        let target_of = |index: usize| {
+            let position = self.state.motion[index].position();
+            let mut neighbours = self.scratch.borders.iter().map(|border| border.neighbour.bounds);
+            let has_left = index < self.len() && !self.bounds.contains(position);
+            has_left
+                .then(|| Some((index, neighbours.position(|other| other.contains(position))?)))?
+        };
+        let (emigrants, targets): (Vec<usize>, Vec<usize>) =
+            (0..self.clump_count()).chain(rim).filter_map(target_of).unzip();
+        self.unlist_for_change(&emigrants, 0);
         let format = SpringFormat::of(&self.physics);
         let mut springs = Vec::new();
-        let rim = self
-            .scratch
-            .rim
-            .iter()
-            .map(|&index| index as usize)
-            .filter(|&index| index < self.len());
-        let mut emigrants = Vec::new();
-        for index in (0..self.clump_count()).chain(rim) {
-            let position = self.state.motion[index].position();
-            if self.bounds.contains(position) {
-                continue;
-            }
-            let Some(target) = self
-                .scratch
-                .borders
-                .iter()
-                .position(|border| border.neighbour.bounds.contains(position))
-            else {
-                continue;
-            };
-            let position = position - self.scratch.borders[target].neighbour.shift;
+        for (&index, target) in emigrants.iter().zip(targets) {
+            let shift = self.scratch.borders[target].neighbour.shift;
+            let position = self.state.motion[index].position() - shift;
             let message = &mut messages[target];
             put(message, &[Particle { position, ..self.unwrapped(index) }]);
             put(message, &[self.scratch.drives[index]]);
@@ -290,7 +282,6 @@ impl Grains {
                 message.push(springs.len() as f64);
                 springs.iter().for_each(|spring| format.put(spring, message));
             }
-            emigrants.push(index);
         }
         self.scratch.emigrants = emigrants;
         self.scratch.skin.begin_migration();

@@ -4,7 +4,7 @@ use std::mem::take;
 use std::sync::Arc;
 
 use glam::{DQuat, DVec3};
-use lanes::Quad;
+use lanes::{Quad, prefetch};
 
 use crate::integrate::drive::{Drive, ImplicitDrag};
 use crate::neighbours::pairs::Pairs;
@@ -12,10 +12,10 @@ use crate::neighbours::skin::Skin;
 use crate::rest::Roll;
 use crate::store::bodies::Load;
 use crate::store::border::{Border, Neighbour};
+use crate::store::loose::LooseSprings;
 use crate::store::particle::{Label, quad_of, vector_of};
 use crate::store::properties::Properties;
 use crate::store::rearrange::Arrivals;
-use crate::store::springs::LooseSprings;
 use crate::walls::Surfaces;
 use crate::{
     Column, Forcing, ISOLATION, Motion, Particle, Physics, Property, Runaway, SpaceBox, Tally,
@@ -244,8 +244,19 @@ impl Grains {
         self.state.properties.values_mut(column)
     }
 
+    /// Asks for all that the coupling reads and writes of the particle at `index`, if there is one.
+    #[inline(always)]
+    pub fn prefetch(&self, index: usize) {
+        prefetch(&self.state.motion, index);
+        prefetch(&self.state.traits, index);
+        prefetch(&self.scratch.drives, index);
+        prefetch(&self.scratch.implicit_drags, index);
+        prefetch(&self.state.spin, index);
+        self.state.properties.prefetch(index);
+    }
+
     /// Replaces what drives the particle at `index`. The slow forces are due in the next substep.
-    #[inline]
+    #[inline(always)]
     pub fn set_forcing(&mut self, index: usize, forcing: &Forcing) {
         let (drive, implicit_drag) =
             forcing.split(self.state.motion[index].inverse_inertia(), self.physics.substep());

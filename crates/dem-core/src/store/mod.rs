@@ -4,6 +4,8 @@ pub(crate) mod bodies;
 pub(crate) mod border;
 pub(crate) mod grains;
 pub(crate) mod guests;
+pub(crate) mod loose;
+pub(crate) mod order;
 pub(crate) mod particle;
 pub(crate) mod properties;
 pub(crate) mod rearrange;

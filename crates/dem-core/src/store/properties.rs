@@ -5,6 +5,8 @@
 
 use std::ops::{Index, IndexMut};
 
+use crate::store::order::Order;
+
 /// When a property goes to another block.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Sent {
@@ -167,6 +169,15 @@ impl Properties {
         Values { stride: table.width(), table: &mut table.rows, column }
     }
 
+    /// Asks for what only the particle at `index` has, which is the most.
+    #[inline(always)]
+    pub fn prefetch(&self, index: usize) {
+        let table = &self.tables[Sent::OnMigration as usize];
+        for at in (0..table.width()).step_by(8) {
+            lanes::prefetch(&table.rows, index * table.width() + at);
+        }
+    }
+
     pub fn take_ghosts_are_stale(&mut self) -> bool {
         std::mem::take(&mut self.ghosts_are_stale)
     }
@@ -272,11 +283,9 @@ impl Properties {
     }
 
     /// Follows a rearrangement of the particles.
-    pub fn reorder(&mut self, order: &[u32]) {
-        for table in self.tables.iter_mut().filter(|table| table.width() > 0) {
-            let mut rows = Vec::with_capacity(order.len() * table.width());
-            order.iter().for_each(|&index| rows.extend_from_slice(table.row(index as usize)));
-            table.rows = rows;
+    pub fn reorder(&mut self, order: &Order) {
+        for Table { defaults, rows } in self.tables.iter_mut().filter(|table| table.width() > 0) {
+            order.apply_to_rows(rows, defaults.len());
         }
     }
 }

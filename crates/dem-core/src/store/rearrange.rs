@@ -7,6 +7,7 @@ use lanes::Quad;
 
 use crate::integrate::drive::{Drive, ImplicitDrag};
 use crate::store::bodies::Load;
+use crate::store::order::Order;
 use crate::store::particle::{Label, quad_of};
 use crate::store::springs::Spring;
 use crate::{Forcing, Grains, Motion, Particle, Traits};
@@ -58,9 +59,11 @@ impl Grains {
         }
     }
 
-    /// Drops the emigrants and the ghosts, takes in the arrivals, and sorts.
+    /// Drops the emigrants and the ghosts, and takes in the arrivals. If too many have moved for the
+    /// lists to be mended, it sorts too.
     pub(crate) fn rearrange(&mut self, arrivals: Arrivals) {
-        self.unlist();
+        let leaving = take(&mut self.scratch.emigrants);
+        self.unlist_for_change(&leaving, arrivals.particles.len());
         let (own, first_ghost) = (self.len(), self.first_ghost());
         // The index of each particle's first sphere, under which its springs are held.
         let mut holders: Vec<u32> =
@@ -99,29 +102,36 @@ impl Grains {
             self.hold_spring(first_ghost as u32 + index, spring);
         }
 
-        let order = self.order_by_place();
+        let order = if self.scratch.interior_pairs.is_listed {
+            let order = Order::filling_gaps(self.len(), &leaving);
+            self.scratch.skin.reorder(own, self.len(), &order);
+            order
+        } else {
+            self.scratch.skin.note_sorting();
+            self.order_by_place(&leaving)
+        };
         let holders = self.order_of_holders(&order, &holders);
         self.scratch.surfaces.reorder(&holders, holder_count);
         self.state.loose.reorder(&holders);
         self.state.properties.reorder(&order);
-        self.state.motion = permuted(&self.state.motion, &order);
-        self.state.spin = permuted(&self.state.spin, &order);
-        self.scratch.drives = permuted(&self.scratch.drives, &order);
-        self.scratch.implicit_drags = permuted(&self.scratch.implicit_drags, &order);
+        order.apply(&mut self.state.motion);
+        order.apply(&mut self.state.spin);
+        order.apply(&mut self.scratch.drives);
+        order.apply(&mut self.scratch.implicit_drags);
         if self.physics.holds_film_torque() {
             let held = arrivals.slow_torques.into_iter();
             let slow_loads = &mut self.scratch.slow_loads;
             slow_loads.extend(held.map(|twisting| Load { twisting, ..Load::default() }));
             slow_loads.resize(self.state.traits.len(), Load::default());
-            *slow_loads = permuted(slow_loads, &order);
+            order.apply(slow_loads);
         }
         if self.physics.rest.is_some() {
             let loads = &mut self.scratch.loads;
             loads.extend(arrivals.loads);
             loads.resize(self.state.traits.len(), Load::default());
-            *loads = permuted(loads, &order);
+            order.apply(loads);
         }
-        self.state.traits = permuted(&self.state.traits, &order);
+        order.apply(&mut self.state.traits);
         self.scratch.labels = (self.state.traits.iter())
             .zip(&self.state.motion)
             .map(|(traits, motion)| Label {
@@ -150,9 +160,10 @@ impl Grains {
     }
 
     /// Whose springs each index gets, when the particles come in `order`. A clump itself gets none.
-    fn order_of_holders(&self, order: &[u32], holders: &[u32]) -> Vec<u32> {
-        let mut all = permuted(holders, order);
-        for (place, &index) in order.iter().enumerate() {
+    fn order_of_holders(&self, order: &Order, holders: &[u32]) -> Vec<u32> {
+        let mut all = holders.to_vec();
+        order.apply(&mut all);
+        for (place, &index) in order.indices.iter().enumerate() {
             let Some(clump) = self.physics.clump(self.state.traits[index as usize].group) else {
                 break;
             };
@@ -163,44 +174,14 @@ impl Grains {
     }
 
     /// The particles that stay, along Morton's curve, with the clumps of each group first.
-    fn order_by_place(&mut self) -> Vec<u32> {
-        let per_length = 1.0 / self.physics.diameters[0];
-        let origin = self.bounds.min.max(DVec3::ZERO);
-        let mut emigrants = take(&mut self.scratch.emigrants).into_iter().peekable();
-        let mut keys: Vec<(u64, u32)> = Vec::with_capacity(self.state.motion.len());
-        for (index, motion) in self.state.motion.iter().enumerate() {
-            if emigrants.next_if_eq(&index).is_none() {
-                let at = (motion.position() - origin) * per_length;
-                let [x, y, z] = at.to_array().map(|bin| every_third_bit(bin as u64));
-                keys.push((z << 2 | y << 1 | x, index as u32));
-            }
-        }
-        keys.sort_unstable_by_key(|&(key, _)| key);
-        if self.physics.has_clumps() {
-            keys.sort_by_key(|&(_, index)| {
-                let group = self.state.traits[index as usize].group;
-                self.physics.clump(group).map_or(u32::MAX, |_| group)
-            });
-        }
-        keys.into_iter().map(|(_, index)| index).collect()
+    fn order_by_place(&self, leaving: &[usize]) -> Order {
+        let (physics, traits) = (&self.physics, &self.state.traits);
+        let (per_length, origin) = (1.0 / physics.diameters[0], self.bounds.min.max(DVec3::ZERO));
+        let places = self.state.motion.iter().map(|own| (own.position() - origin) * per_length);
+        let rank = |index: usize| {
+            let group = traits[index].group;
+            physics.clump(group).map_or(u32::MAX, |_| group)
+        };
+        Order::along_curve(places, leaving, physics.has_clumps().then_some(rank))
     }
-}
-
-/// The low 21 bits of `number`, each followed by two zeros.
-fn every_third_bit(number: u64) -> u64 {
-    let masks = [
-        0x001f_0000_0000_ffff,
-        0x001f_0000_ff00_00ff,
-        0x100f_00f0_0f00_f00f,
-        0x10c3_0c30_c30c_30c3,
-        0x1249_2492_4924_9249,
-    ];
-    [32, 16, 8, 4, 2]
-        .into_iter()
-        .zip(masks)
-        .fold(number & 0x1f_ffff, |bits, (shift, mask)| (bits | bits << shift) & mask)
-}
-
-fn permuted<T: Copy>(values: &[T], order: &[u32]) -> Vec<T> {
-    order.iter().map(|&index| values[index as usize]).collect()
 }

@@ -6,10 +6,11 @@ use std::collections::HashMap;
 use glam::DVec3;
 
 use crate::store::bodies::Bodies;
+use crate::store::loose::LooseSprings;
 use crate::store::particle::take;
 use crate::store::properties::Properties;
 use crate::store::rearrange::Arrivals;
-use crate::store::springs::{LooseSprings, Spring, SpringFormat};
+use crate::store::springs::{Spring, SpringFormat};
 use crate::{Grains, Particle, Physics, Property, Sent};
 
 /// What the row of a particle holds, in a run that has `declared` these properties.

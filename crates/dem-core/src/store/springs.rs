@@ -1,10 +1,11 @@
-//! The memory of contacts between particles: in the slots of a list, or loose between two lists.
+//! The memory of contacts between particles, and the slots of a list that hold it.
 
 use glam::DVec3;
 use lanes::Quad;
 
 use crate::neighbours::pair_list::Pair;
 use crate::store::bodies::Bodies;
+use crate::store::loose::{END, LooseSprings};
 use crate::store::particle::{Label, quad_of, take, vector_of};
 use crate::{Motion, Physics, Property, Sent};
 
@@ -13,7 +14,7 @@ use crate::{Motion, Physics, Property, Sent};
 /// checkpoints follow, and none of them holds an entry that the run does not use.
 macro_rules! contact_memory {
     ($($(#[$doc:meta])* $name:ident: $unit:literal if $is_used:expr,)*) => {
-        const KINDS: usize = [$($unit),*].len();
+        pub(super) const KINDS: usize = [$($unit),*].len();
 
         const DECLARED: [Property; KINDS] =
             [$(Property::new(stringify!($name), $unit, 3, Sent::OnMigration)),*];
@@ -35,12 +36,12 @@ macro_rules! contact_memory {
 
         impl Spring {
             #[inline]
-            fn new(partner: u64, normal: DVec3, [$($name),*]: Stretches) -> Self {
+            pub(super) fn new(partner: u64, normal: DVec3, [$($name),*]: Stretches) -> Self {
                 Self { partner, normal, $($name),* }
             }
 
             #[inline]
-            fn stretches(&self) -> Stretches {
+            pub(super) fn stretches(&self) -> Stretches {
                 [$(self.$name),*]
             }
         }
@@ -167,7 +168,7 @@ impl SlotSprings {
         }
         self.may_lag.clear();
         self.may_lag.resize(self.film_thickness.len(), false);
-        if loose.records.is_empty() {
+        if loose.is_empty() {
             return;
         }
         for (slot, &[first, second]) in pairs.iter().enumerate() {
@@ -213,17 +214,41 @@ impl SlotSprings {
         }
     }
 
-    /// Copies the springs that are in use to `loose`.
+    /// Forgets those in `slots`.
+    pub fn clear(&mut self, slots: impl Iterator<Item = usize> + Clone) {
+        for kind in self.kinds_mut().into_iter().filter(|kind| !kind.is_empty()) {
+            slots.clone().for_each(|slot| kind[slot] = Stretch::default());
+        }
+        if !self.may_lag.is_empty() {
+            slots.for_each(|slot| self.may_lag[slot] = false);
+        }
+    }
+
+    /// Puts those of `more` into `slots`, in a list that has grown to `length`.
+    pub fn absorb(&mut self, more: &Self, slots: &[u32], length: usize) {
+        fn put<T: Copy + Default>(own: &mut Vec<T>, more: &[T], slots: &[u32], length: usize) {
+            if !more.is_empty() {
+                own.resize(length, T::default());
+                slots.iter().zip(more).for_each(|(&slot, &value)| own[slot as usize] = value);
+            }
+        }
+        for (own, more) in self.kinds_mut().into_iter().zip(more.kinds()) {
+            put(own, more, slots, length);
+        }
+        put(&mut self.may_lag, &more.may_lag, slots, length);
+    }
+
+    /// Copies the springs that are in use to `loose`, for some `pairs` with their slots.
     pub fn copy_to(
         &self,
-        pairs: &[Pair],
+        pairs: impl Iterator<Item = (usize, Pair)>,
         clock: f64,
         Bodies { motion, labels, .. }: Bodies<'_>,
         loose: &mut LooseSprings,
     ) {
         let used: Vec<_> =
             self.kinds().into_iter().enumerate().filter(|(_, kind)| !kind.is_empty()).collect();
-        for (slot, &[first, second]) in pairs.iter().enumerate() {
+        for (slot, [first, second]) in pairs {
             let (mut is_stretched, start) = ([false; KINDS], loose.stretches.len());
             for &(number, kind) in &used {
                 let quad = &kind[slot].0;
@@ -239,96 +264,5 @@ impl SlotSprings {
                 loose.link(holders, partners, start, is_stretched);
             }
         }
-    }
-}
-
-/// Ends a chain. As a holder, it is nobody.
-const END: u32 = u32::MAX;
-
-/// A spring as its first side sees it, in the chains of both sides.
-#[derive(Clone, Copy)]
-struct Record {
-    partners: [u64; 2],
-    next: [u32; 2],
-    /// Where its stretches begin. Only those that are not zero are kept.
-    first: u32,
-    is_stretched: [bool; KINDS],
-}
-
-/// Each own particle's springs as a chain. A link is twice a record's index, plus the side.
-#[derive(Clone, Default)]
-pub(crate) struct LooseSprings {
-    heads: Vec<u32>,
-    records: Vec<Record>,
-    stretches: Vec<DVec3>,
-}
-
-impl LooseSprings {
-    pub fn clear(&mut self) {
-        if !self.records.is_empty() {
-            self.heads.fill(END);
-            (self.records, self.stretches) = (Vec::new(), Vec::new());
-        }
-    }
-
-    /// Adds a spring that a newly arrived particle brings along.
-    pub fn push(&mut self, holder: u32, spring: &Spring) {
-        self.heads.resize(self.heads.len().max(holder as usize + 1), END);
-        let (stretches, first) = (spring.stretches(), self.stretches.len());
-        self.stretches.extend(stretches.into_iter().filter(|&stretch| stretch != DVec3::ZERO));
-        let is_stretched = stretches.map(|stretch| stretch != DVec3::ZERO);
-        self.link([holder, END], [spring.partner; 2], first, is_stretched);
-    }
-
-    /// The spring of `particle` with `partner`, and which of its sides the particle is.
-    #[inline]
-    fn find(&self, particle: usize, partner: u64) -> Option<(&Record, usize)> {
-        let mut link = self.heads[particle] as usize;
-        loop {
-            let (record, side) = (self.records.get(link / 2)?, link % 2);
-            if record.partners[side] == partner {
-                return Some((record, side));
-            }
-            link = record.next[side] as usize;
-        }
-    }
-
-    /// Its stretches begin at `first`. Ghosts lie beyond the end of `heads`, and get no chain.
-    #[inline]
-    fn link(
-        &mut self,
-        holders: Pair,
-        partners: [u64; 2],
-        first: usize,
-        is_stretched: [bool; KINDS],
-    ) {
-        let mut record = Record { partners, next: [END; 2], first: first as u32, is_stretched };
-        for side in 0..2 {
-            if let Some(head) = self.heads.get_mut(holders[side] as usize) {
-                record.next[side] = std::mem::replace(head, (2 * self.records.len() + side) as u32);
-            }
-        }
-        self.records.push(record);
-    }
-
-    #[inline]
-    pub fn of(&self, particle: usize) -> impl Iterator<Item = Spring> {
-        let mut link = self.heads[particle];
-        std::iter::from_fn(move || {
-            let (record, side) = (self.records.get(link as usize / 2)?, link as usize % 2);
-            let sign = 1.0 - 2.0 * f64::from(link % 2);
-            link = record.next[side];
-            let mut kept = self.stretches[record.first as usize..].iter();
-            let stretches = record.is_stretched.map(|is_stretched| {
-                sign * is_stretched.then(|| kept.next()).flatten().unwrap_or(&DVec3::ZERO)
-            });
-            Some(Spring::new(record.partners[side], DVec3::ZERO, stretches))
-        })
-    }
-
-    /// Follows a rearrangement of the particles.
-    pub fn reorder(&mut self, order: &[u32]) {
-        let head_of = |&old: &u32| self.heads.get(old as usize).copied().unwrap_or(END);
-        self.heads = order.iter().map(head_of).collect();
     }
 }

@@ -87,6 +87,9 @@ pub(super) fn evaluate<L: Lanes>(
     let [friction_factor, film_factor, ..] = Vector::gather(lanes, |lane| &of(lane).finish.0);
     let (shear, _) = Triple::gather(lanes, |lane| &of(lane).shear);
     let coefficients = Coefficients::gather(lanes, |lane| {
+        if model.has_one_material() {
+            return model.coefficients(0, 0);
+        }
         let material = physics.surfaces[of(lane).surface].material;
         model.coefficients(bodies.labels[of(lane).particle].material, material)
     })

@@ -2,23 +2,27 @@
 
 use geometry::{Hint, Touch};
 use glam::DVec3;
-use lanes::{Lanes, Row};
+use lanes::{Lanes, Row, prefetch};
 
 use super::encounter::{Encounter, Finish, Nearest, evaluate};
 use super::faces;
 use super::film::FilmMemory;
+use super::surface::Placed;
 use crate::neighbours::skin::Reference;
 use crate::rest::{Company, WAKING_GAP};
 use crate::store::bodies::{Bodies, Load};
 use crate::store::particle::{Motion, quad_of, vector_of};
 use crate::store::springs::Spring;
-use crate::{DeepOverlap, Overlapped, Physics, SurfaceShape, Tally};
+use crate::{DeepOverlap, Overlapped, Physics, Surface, SurfaceShape, Tally};
 
 /// Two contacts with a surface are one and the same if their normals are closer than this cosine.
 const SAME_CONTACT: f64 = 0.9;
 
 /// The substeps for which a list holds, if a solid moves.
 pub(super) const LIST_LIFE: f64 = 64.0;
+
+/// How many places ahead of their use particles are asked for.
+const LOOKAHEAD: usize = 24;
 
 /// A particle and a surface that may meet before the lists are rebuilt.
 #[derive(Clone)]
@@ -105,14 +109,26 @@ impl SurfaceList {
     }
 
     /// Finds what is within reach now, and hands each contact its spring.
-    fn find_encounters(&mut self, bodies: Bodies<'_>, physics: &Physics, time: f64) {
-        let placed: Vec<_> =
-            physics.surfaces.iter().map(|surface| surface.at(time, physics)).collect();
+    #[inline(always)]
+    fn find_encounters(
+        &mut self,
+        bodies: Bodies<'_>,
+        loads: &[Load],
+        physics: &Physics,
+        time: f64,
+    ) {
+        let travels = physics.surfaces.iter().any(Surface::travels);
+        let moved = physics.surfaces.iter().filter(|_| travels);
+        let moved: Vec<_> = moved.map(|surface| surface.at(time, physics)).collect();
         self.encounters.clear();
         let mut springs = self.springs.as_slice();
-        for nearby in &mut self.nearby {
-            let placed = &placed[nearby.surface as usize];
-            let surface = placed.surface;
+        for place in 0..self.nearby.len() {
+            if let Some(coming) = self.nearby.get(place + LOOKAHEAD) {
+                prefetch(bodies.motion, coming.particle as usize);
+            }
+            let nearby = &mut self.nearby[place];
+            let placed = moved.get(nearby.surface as usize);
+            let surface = &physics.surfaces[nearby.surface as usize];
             let motion = &bodies.motion[nearby.particle as usize];
             let reach = nearby.reach;
             if time >= surface.until {
@@ -124,6 +140,8 @@ impl SurfaceList {
             {
                 continue;
             }
+            prefetch(bodies.spin, nearby.particle as usize);
+            prefetch(loads, nearby.particle as usize);
             let centre = physics.space.wrap(motion.position());
             let key = (nearby.particle, Spring::FIRST_SURFACE + u64::from(nearby.surface));
             let key_of = |(particle, spring): &(u32, Spring)| (*particle, spring.partner);
@@ -143,7 +161,7 @@ impl SurfaceList {
                     particle: nearby.particle as usize,
                     surface: nearby.surface as usize,
                     arm,
-                    is_under_way: placed.is_under_way,
+                    is_under_way: placed.is_some_and(|placed| placed.is_under_way),
                     nearest: Nearest { direction: -normal, distance },
                     midway_normal: quad_of(-midway_normal, 0.0),
                     surface_velocity: quad_of(velocity, 0.0),
@@ -169,7 +187,7 @@ impl SurfaceList {
                     }
                 }
                 (SurfaceShape::Solid(solid), hint) => {
-                    let solid = placed.solid().unwrap_or(solid);
+                    let solid = placed.and_then(Placed::solid).unwrap_or(solid);
                     let centre = solid.in_window(centre);
                     for image in faces::images(&physics.space, centre, reach) {
                         if image == centre {
@@ -225,7 +243,7 @@ impl SurfaceList {
         loads: &mut [Load],
         tally: &mut Tally,
     ) {
-        self.find_encounters(bodies, physics, time);
+        self.find_encounters(bodies, loads, physics, time);
         for encounters in self.encounters.chunks_mut(L::WIDTH) {
             evaluate(lanes, physics, pace, bodies, encounters);
         }

@@ -34,6 +34,7 @@ impl Kernel for DepositParticles<'_> {
         let (zero, column) = (Vector::splat(lanes, 0.0), grains.column(VANS_MEMORY));
         let none = Triple([zero; 3]);
         for batch in Batch::all(lanes, &workspace.stencils) {
+            batch.fetch_ahead(grains);
             let (grain, mut force) = (batch.grain(coupling, grains), none);
             let mut volume = grain.volume * scale.per_volume;
             let mut velocity = grain.velocity;

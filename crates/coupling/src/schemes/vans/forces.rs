@@ -63,11 +63,13 @@ impl Kernel for Forces<'_> {
         let (zero, column) = (Vector::splat(lanes, 0.0), grains.column(VANS_MEMORY));
         let for_films = coupling.films_fade.then(|| grains.column(&[ISOLATION]));
         let for_heat = coupling.heat.as_ref().map(|_| grains.column(&[SURROUNDINGS]));
+        let subgrid = coupling.subgrid.in_block(grains);
         for batch in Batch::all(lanes, &workspace.stencils) {
             let [(fluid_velocity, deposited)] =
                 batch.read_field(workspace, &workspace.flow, reading::FLOW);
             let [(pressure_gradient, fineness), (vorticity, _), (convection, steepness)] =
                 batch.read_field(workspace, &workspace.gradients, reading::GRADIENTS);
+            batch.fetch_ahead(grains);
             // Beside a wall the stencil reads farther out than the particle is, where the flow
             // along the wall is faster by its shear.
             let fluid_velocity =
@@ -77,15 +79,15 @@ impl Kernel for Forces<'_> {
             let present = bounded(deposited);
             let crowding = present / (1.0 - present);
             let (mut felt, mut denser) = (fluid_velocity, zero);
-            if let Some(bed) = &coupling.subgrid.bed {
+            if let Some((bed, column)) = subgrid.bed {
                 (felt, denser) =
-                    bed.shelter(coupling, (&batch, grains), felt, [present, steepness]);
+                    bed.shelter(coupling, (&batch, grains, column), felt, [present, steepness]);
             }
-            if let Some(dispersion) = &coupling.subgrid.dispersion {
+            if let Some((dispersion, column)) = subgrid.dispersion {
                 felt += dispersion.stir(
                     workspace,
-                    &batch,
-                    grains,
+                    (&batch, grains, column),
+                    grain.velocity,
                     (felt, isolation(bounded(present + denser))),
                 );
             }
@@ -152,13 +154,18 @@ impl Kernel for Forces<'_> {
                     |index, around, _| around.write_to_slice(&mut values[index]),
                 );
             }
-            if !coupling.subgrid.history.is_empty() {
-                let history = &coupling.subgrid.history;
+            if let Some((history, column)) = subgrid.history {
                 // In a crowd the neighbours cut the boundary layer short.
                 let (known, alone) =
                     (primed.select(zero.constant(1.0), 0.0), isolation(own.solid_fraction));
-                let (past, present) =
-                    History::recall(history, coupling, (&batch, grains, &grain), slip, known);
+                let (past, present) = History::recall(
+                    history,
+                    coupling,
+                    (&batch, grains, column),
+                    &grain,
+                    slip,
+                    known,
+                );
                 let steady = pulling_slip * resistance;
                 resistance += alone * present;
                 pulling_slip = past.mul_add(alone, steady) * (1.0 / resistance);
