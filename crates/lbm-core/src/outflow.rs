@@ -46,7 +46,7 @@ struct Opening {
     /// The momentum along the face that backflow would bring in during this step.
     drawn_in: [f64; 3],
     /// The calming that the fluid's own viscosity makes needless. `gns` has none.
-    calm: f64,
+    viscous_calming: f64,
     /// The faces that the cell opens onto, as bits.
     faces: u8,
     /// The mass that has come in since the count began.
@@ -124,7 +124,8 @@ impl Outflow {
                 f[q] += WEIGHTS[q] * rise;
                 opening.intake += f[q];
             }
-            let share = (CALMING * dot(momentum, opening.normal) - opening.calm).min(MOST_CALMING);
+            let share = (CALMING * dot(momentum, opening.normal) - opening.viscous_calming)
+                .min(MOST_CALMING);
             if share > 0.0 {
                 let (density, momentum) = density_and_momentum(&f);
                 let calm = equilibrium(Equations::Vans, (density, momentum, 1.0));
@@ -168,7 +169,7 @@ impl Opening {
                 .sum(),
             wave: 0.0,
             drawn_in: [0.0; 3],
-            calm: if setup.equations == Equations::Vans {
+            viscous_calming: if setup.equations == Equations::Vans {
                 4.0 * CALMING * setup.viscosity
             } else {
                 f64::INFINITY

@@ -10,11 +10,16 @@ use case::{Item, Source, short};
 use crate::choice::round_up;
 use crate::estimates::{Expectation, Grain, creeping_exchange};
 use crate::limits::{Limit, limit};
+use crate::stillness::FEWEST_PARTICLES;
 
 /// The share of a cell's fluid that may leave it or trade heat in one part of a step.
 const TURNOVER: f64 = 0.8;
-/// Clear fluid moves its heat on at least once in so many steps, and grains conduct once in the second.
-const LONGEST_INTERVALS: [f64; 2] = [8.0, 10.0];
+/// The fluid's heat moves on at least once in so many steps, and grains conduct once in the second.
+const LONGEST_INTERVALS: [f64; 2] = [16.0, 10.0];
+/// The longest thermal step among grains: over the time in which the fluid in a packed bed takes their
+/// temperature, and over that in which a grain takes the fluid's.
+const EXCHANGE: [f64; 2] = [1.0, 0.01];
+const PACKED: f64 = 0.6;
 /// Between two exchanges with the grains, the fluid's heat spreads by this square of a cell at most.
 const SPREADING: f64 = 0.5;
 /// A grain trades at most this share of its heat with one neighbour in one go.
@@ -131,9 +136,9 @@ pub(crate) fn on_step(case: &Case) -> impl Iterator<Item = Limit> {
     limits.into_iter().flatten()
 }
 
-fn biot(case: &Case, expected: &Expectation, group: &Group) -> Option<f64> {
+/// The Reynolds number of a group's `grain` at its expected slip, and the cube root of the Prandtl number.
+fn flow_past(case: &Case, expected: &Expectation, group: &Group, grain: Grain) -> Option<[f64; 2]> {
     let (fluid, [conductivity, capacity]) = (case.fluid.as_ref()?, case.thermal_fluid()?);
-    let grain = Grain::of(group, group.diameter.median_by_mass());
     let (inflow, falling) =
         (expected.imposed_speed.value, grain.terminal_speed(fluid, norm(case.domain.gravity)));
     let slip = if group.fixed {
@@ -144,8 +149,34 @@ fn biot(case: &Case, expected: &Expectation, group: &Group) -> Option<f64> {
         falling
     };
     let prandtl = fluid.kinematic_viscosity() * capacity / conductivity;
-    let nusselt = 2.0 + 0.6 * grain.reynolds(fluid, slip).sqrt() * libm::cbrt(prandtl);
-    Some(nusselt * conductivity / (6.0 * group.conductivity?))
+    Some([grain.reynolds(fluid, slip), libm::cbrt(prandtl)])
+}
+
+fn biot(case: &Case, expected: &Expectation, group: &Group) -> Option<f64> {
+    let grain = Grain::of(group, group.diameter.median_by_mass());
+    let [reynolds, root] = flow_past(case, expected, group, grain)?;
+    Some(
+        (2.0 + 0.6 * reynolds.sqrt() * root) * case.thermal_fluid()?[0]
+            / (6.0 * group.conductivity?),
+    )
+}
+
+/// The longest that a crowd of unresolved grains may wait to trade heat with the fluid.
+fn exchange_time(case: &Case, expected: &Expectation) -> Option<f64> {
+    let [conductivity, capacity] = case.thermal_fluid()?;
+    let of_group = |group: &Group| {
+        let diameter = group.smallest_diameter;
+        let [reynolds, root] = flow_past(case, expected, group, Grain::of(group, diameter))?;
+        // Wakao and Kaguei's, which at rest is half of a bed's.
+        let nusselt = 4.0 + 1.1 * libm::pow(reynolds, 0.6) * root;
+        let per_volume = 6.0 * nusselt * conductivity / (diameter * diameter);
+        let in_bed = capacity * (1.0 - PACKED) / PACKED;
+        Some((EXCHANGE[0] * in_bed).min(EXCHANGE[1] * group.thermal()?[1]) / per_volume)
+    };
+    let may_wait =
+        case.time.multirate && expected.particles >= FEWEST_PARTICLES && !case.has_resolved();
+    let times = case.particles.iter().filter_map(of_group);
+    may_wait.then_some(times.fold(SPREADING * spreading_time(case)?, f64::min))
 }
 
 impl Thermal {
@@ -159,7 +190,11 @@ impl Thermal {
         // A cell at a resolved grain may be half full.
         let turnover =
             (if case.has_resolved() { 9.0 } else { 6.0 } * spreading + 1.5 * passing) / TURNOVER;
-        let longest = if case.particles.is_empty() { LONGEST_INTERVALS[0] } else { 1.0 };
+        let patience = match case.particles.is_empty() {
+            true => f64::INFINITY,
+            false => exchange_time(case, expected).unwrap_or(0.0),
+        };
+        let longest = (patience / step).clamp(1.0, LONGEST_INTERVALS[0]);
         let prandtl = case.fluid.as_ref().zip(case.thermal_fluid());
         case.has_heat().then(|| Self {
             interval: (1.0 / turnover).clamp(1.0, longest) as u32,
@@ -207,7 +242,7 @@ pub(crate) fn warn(case: &Case, expected: &Expectation, root: &Item) {
             .get("nusselt")
             .warn("is a law for lone grains, and gives a bed about a third of its heat; remove it");
     }
-    let is_gas = case.fluid.as_ref().is_some_and(|fluid| fluid.density < 100.0);
+    let is_gas = case.fluid.as_ref().is_some_and(Fluid::is_gas);
     let ratio = 1.0 + case.temperature_span() / case.temperatures().fold(f64::INFINITY, f64::min);
     if is_gas && ratio > 1.3 {
         fluid.get("density").warn(format!("stays as it is, but that of a gas changes by a factor of {} between these temperatures", short(ratio)));

@@ -60,6 +60,11 @@ pub struct Wave {
 }
 
 impl Fluid {
+    /// Whether it counts as a gas: it is lighter than 100 kg/m³.
+    pub fn is_gas(&self) -> bool {
+        self.density < 100.0
+    }
+
     /// m²/s.
     pub fn kinematic_viscosity(&self) -> f64 {
         self.viscosity / self.density

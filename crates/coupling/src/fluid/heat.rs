@@ -8,6 +8,13 @@ use crate::HeatField;
 use crate::heat::field;
 
 impl Fluid {
+    /// Tells whether heat will move on at the end of the coming step.
+    pub fn announce_heat(&mut self, is_due: bool) {
+        if let Some(thermal) = self.scheme.as_vans().and_then(|vans| vans.thermal.as_mut()) {
+            thermal.is_due = is_due;
+        }
+    }
+
     /// Begins a part of a thermal step. The caller then copies [`Self::heat_fields`] into the neighbours'
     /// ghost layers, and calls [`Self::advance_heat`].
     pub fn begin_heat(&mut self, is_first: bool, inflow_factors: [f64; 6]) {

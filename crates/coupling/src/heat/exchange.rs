@@ -54,7 +54,7 @@ impl Nusselt {
 }
 
 impl Thermal {
-    /// Spreads each particle's conductance over a step onto the cells, if the step `has_ended`.
+    /// Spreads each particle's conductance onto the cells, if a step `has_ended` in which heat moves on.
     pub fn deposit(
         &mut self,
         workspace: &Workspace,
@@ -63,7 +63,7 @@ impl Thermal {
         has_ended: bool,
     ) {
         self.contact.clear();
-        if let Some(heat) = workspace.coupling.heat.as_ref().filter(|_| has_ended) {
+        if let Some(heat) = workspace.coupling.heat.as_ref().filter(|_| has_ended && self.is_due) {
             self.contact.occupied = workspace.footprint;
             workspace.coupling.isa.run(Offering {
                 thermal: self,
@@ -126,9 +126,10 @@ impl Kernel for Offering<'_> {
                 .map(|run| grains.values(grains.column(run)));
         let root =
             libm::cbrt(coupling.viscosity / coupling.density * heat.capacity / heat.conductivity);
-        let zero = Vector::splat(lanes, 0.0);
+        let (zero, seconds) = (Vector::splat(lanes, 0.0), heat.thermal_step(coupling));
         thermal.conductances.resize(grains.len(), 0.0);
         for batch in Batch::all(lanes, &workspace.stencils) {
+            batch.fetch_ahead(grains);
             let grain = batch.grain(coupling, grains);
             let (Triple([slip, solid, _]), hidden) =
                 batch.read(|index| (DVec3::from_slice(&around[index]), memory[index][MODES.len()]));
@@ -153,11 +154,11 @@ impl Kernel for Offering<'_> {
                         .sqrt();
             }
             // The cells' backward step would fall short of their exponential decay, by (eˣ − 1)/x.
-            let turnover = (conductance * solid * (coupling.step() / heat.capacity)
+            let turnover = (conductance * solid * (seconds / heat.capacity)
                 / ((1.0 - solid) * grain.volume))
                 .min(2.0);
             let catching_up = turnover.mul_add(1.0 / 6.0, 0.5).mul_add(turnover, 1.0);
-            let decay = conductance * (catching_up + hidden) * coupling.step() / capacity;
+            let decay = conductance * (catching_up + hidden) * seconds / capacity;
             let lost = decay
                 .lt(1e-2)
                 .select(decay * (1.0 - decay * (0.5 - decay * (1.0 / 6.0))), 1.0 - (-decay).exp());
@@ -193,8 +194,10 @@ impl Kernel for Warming<'_> {
         let [own, around, memory] =
             [&[TEMPERATURE, HEAT_CAPACITY][..], &[SURROUNDINGS], &[OWN_WARMTH]]
                 .map(|run| grains.column(run));
-        let per_speed = coupling.step() / coupling.units.length;
+        let per_speed = heat.thermal_step(coupling) / coupling.units.length;
+        let spreading = heat.diffusion(coupling) * f64::from(heat.interval);
         for batch in Batch::all(lanes, &workspace.stencils) {
+            batch.fetch_ahead(grains);
             let [(mut felt, _)] = batch.interpolate(&workspace.flow);
             let (mut self_weight, mut stretch) = (batch.self_weight(), Vector::splat(lanes, 1.0));
             if coupling.has_wide() {
@@ -237,8 +240,7 @@ impl Kernel for Warming<'_> {
             let mut modes = memory::load::<L, { MODES.len() + 1 }>(&batch, grains, memory);
             let (slip, per_square) =
                 (slip * per_speed, stretch.gt(1.0).select(SMOOTH / (stretch * stretch), 1.0));
-            let diffusion =
-                (speed * per_square).mul_add(SMEARING * per_speed, heat.diffusion(coupling));
+            let diffusion = (speed * per_square).mul_add(SMEARING * per_speed, spreading);
             let swept = slip * slip / (slip * stretch).mul_add(PASSAGE, diffusion * 4.0);
             let (pulse, mut warmth) =
                 (-gained * self_weight * isolation(solid) / (1.0 - solid), slip.constant(0.0));

@@ -3,6 +3,7 @@
 //! On the cells, volumes are in cells, temperatures count from the fluid's first one, and heat is their
 //! product.
 
+mod carrying;
 mod exchange;
 mod transport;
 mod walls;
@@ -12,8 +13,9 @@ use grid::{CellBox, Field};
 use lanes::{ExactSum, Quad, rounder};
 use lbm_core::{Lattice, Solids};
 
+pub(crate) use self::carrying::Carrying;
 pub(crate) use self::exchange::SURROUNDINGS;
-pub(crate) use self::transport::{Carrying, Transport, field};
+pub(crate) use self::transport::{Transport, field};
 pub(crate) use self::walls::Walls;
 use crate::{Coupling, Deposit};
 
@@ -69,6 +71,16 @@ impl Heat {
         self.capacity * coupling.units.volume()
     }
 
+    /// The heat in a volume of fluid that has a warmth, in joules.
+    fn held_by(&self, coupling: &Coupling, [volume, warmth]: [f64; 2]) -> f64 {
+        volume * (self.reference + warmth) * self.per_cell(coupling)
+    }
+
+    /// The seconds after which heat moves on.
+    fn thermal_step(&self, coupling: &Coupling) -> f64 {
+        f64::from(self.interval) * coupling.step()
+    }
+
     /// The fluid's diffusivity, in cells and steps.
     pub(crate) fn diffusion(&self, coupling: &Coupling) -> f64 {
         self.conductivity / self.capacity * coupling.step() / coupling.units.length.powi(2)
@@ -84,7 +96,9 @@ impl Heat {
 pub(crate) struct Thermal {
     pub transport: Transport,
     pub walls: Walls,
-    /// The particles' conductance over a step, and that times their temperature.
+    /// Whether heat moves on at the end of the present step.
+    pub is_due: bool,
+    /// The particles' conductance over a thermal step, and that times their temperature.
     pub contact: Deposit,
     pub rounder: Quad,
     /// That conductance of each particle.
@@ -110,6 +124,7 @@ impl Thermal {
         Some(Self {
             walls: Walls::new(coupling, heat, lattice, solids, &transport),
             transport,
+            is_due: false,
             contact: Deposit::around(if coupling.has_particles {
                 lattice.cells()
             } else {

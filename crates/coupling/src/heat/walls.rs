@@ -100,12 +100,8 @@ impl Walls {
         for &Beside { at, surface, measure } in &self.inflows {
             let warmth =
                 heat.surfaces[surface].map_or(0.0, |temperature| temperature - heat.reference);
-            let [volume, warmth] = transport.pour(
-                at,
-                measure * factors[surface + 6 - heat.surfaces.len()] * updates,
-                Some(warmth),
-            );
-            given[surface] += volume * (heat.reference + warmth) * heat.per_cell(coupling);
+            let volume = measure * factors[surface + 6 - heat.surfaces.len()] * updates;
+            given[surface] += heat.held_by(coupling, transport.pour(at, volume, Some(warmth)));
         }
     }
 
@@ -119,9 +115,8 @@ impl Walls {
     ) {
         for &Beside { at, surface, .. } in &self.outflows {
             let warmth = heat.surfaces[surface].map(|temperature| temperature - heat.reference);
-            let [volume, warmth] =
-                transport.pour(at, wanted(at) - transport.values(field::VOLUME)[at], warmth);
-            given[surface] += volume * (heat.reference + warmth) * heat.per_cell(coupling);
+            let volume = wanted(at) - transport.values(field::VOLUME)[at];
+            given[surface] += heat.held_by(coupling, transport.pour(at, volume, warmth));
         }
     }
 

@@ -46,7 +46,7 @@ pub(crate) fn surface_numbers(case: &Case) -> impl Iterator<Item = usize> {
 /// Kennard's (1938) distance for two surfaces in a diatomic gas: 0.28 µm in air. `None` in a liquid.
 fn temperature_jump(case: &Case) -> Option<f64> {
     const ACCOMMODATION: f64 = 0.9;
-    let gas = case.fluid.as_ref().filter(|fluid| fluid.density < 100.0)?;
+    let gas = case.fluid.as_ref().filter(|fluid| fluid.is_gas())?;
     let (capacity, temperature) = (gas.heat_capacity?, gas.temperature?);
     let constant = capacity / 3.5;
     let per_speed = (std::f64::consts::TAU / (constant * temperature)).sqrt();

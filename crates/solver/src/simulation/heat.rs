@@ -11,13 +11,25 @@ use crate::swarm::worth_threads;
 use crate::timers::Work;
 
 impl Simulation {
+    /// Whether what happens once in so many `steps` does so at the end of the present one.
+    fn is_due(&self, steps: u32) -> bool {
+        (self.step + 1).is_multiple_of(steps.into())
+    }
+
+    /// Begins a step: tells the fluid whether heat will move on at its end.
+    pub(super) fn announce_heat(&mut self) {
+        let Some(thermal) = self.problem.scales.thermal else { return };
+        let is_due = self.is_due(thermal.interval);
+        let fluids = self.blocks.iter_mut().filter_map(|block| block.fluid.as_mut());
+        fluids.for_each(|fluid| fluid.announce_heat(is_due));
+    }
+
     /// Gives the fluid its buoyancy for the coming updates.
     pub(super) fn buoy(&mut self) {
-        let is_due = self
-            .problem
-            .scales
-            .thermal
-            .is_some_and(|heat| self.step.is_multiple_of(heat.interval.into()));
+        // The particles' deposit wipes it out in every step.
+        let is_due = self.problem.scales.thermal.is_some_and(|heat| {
+            self.has_particles() || self.step.is_multiple_of(heat.interval.into())
+        });
         if is_due && self.coupling.as_ref().is_some_and(|coupling| coupling.is_buoyant()) {
             for_each_block(true, &mut self.blocks, |block| block.couple(|fluid, _| fluid.buoy()));
         }
@@ -26,12 +38,10 @@ impl Simulation {
     /// Ends a step: heat moves as far as it is due to.
     pub(super) fn move_heat(&mut self) {
         let Some(thermal) = self.problem.scales.thermal else { return };
-        let is_due = |steps: u32| (self.step + 1).is_multiple_of(steps.into());
-        let (carries, conducts) = (is_due(thermal.interval), is_due(thermal.conduction_steps));
-        if carries && self.coupling.is_some() {
+        if self.is_due(thermal.interval) && self.coupling.is_some() {
             self.carry_heat(thermal.interval, thermal.parts);
         }
-        if conducts {
+        if self.is_due(thermal.conduction_steps) {
             self.conduct(f64::from(thermal.conduction_steps) * self.problem.case.time.step);
         }
     }

@@ -14,6 +14,7 @@ use crate::timers::Work;
 impl Simulation {
     /// One step, in the stages that the scheme lists, after [`Self::steer`]. It talks to neighbours only.
     pub fn advance(&mut self) {
+        self.announce_heat();
         for stage in self.stages() {
             match stage {
                 Stage::ReadFlow => self.read_flow(),

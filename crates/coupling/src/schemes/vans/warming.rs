@@ -136,8 +136,9 @@ impl Vans {
         }
         let (coupling, state) = (&*workspace.coupling, &mut self.state);
         let (Some(heat), transport) = (&coupling.heat, &mut thermal.transport) else { return };
-        let smagorinsky = if heat.has_eddies { coupling.lattice.smagorinsky } else { 0.0 };
-        coupling.isa.run(Carrying { transport, is_first, smagorinsky });
+        let smagorinsky =
+            if heat.has_eddies && is_first { coupling.lattice.smagorinsky } else { 0.0 };
+        coupling.isa.run(Carrying { transport, smagorinsky });
 
         let room = |at: usize| {
             state.room(
