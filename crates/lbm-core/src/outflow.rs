@@ -30,6 +30,9 @@ const CRITICAL_PULL: f64 = 0.557;
 const CALMING: f64 = 12.0;
 /// A fast flow has no such ripples, and with more than this its jets go unstable.
 const MOST_CALMING: f64 = 0.12;
+/// The face also feeds ripples where the flow through it is far slower than the case's top speed. A share
+/// of [`Setup::damping`] stops that. In still fluid one above this would feed them itself.
+const MOST_CALMING_AT_REST: f64 = 0.003;
 
 struct Opening {
     index: usize,
@@ -45,6 +48,7 @@ struct Opening {
     wave: f64,
     /// The momentum along the face that backflow would bring in during this step.
     drawn_in: [f64; 3],
+    calming_at_rest: f64,
     /// The calming that the fluid's own viscosity makes needless. `gns` has none.
     viscous_calming: f64,
     /// The faces that the cell opens onto, as bits.
@@ -124,8 +128,8 @@ impl Outflow {
                 f[q] += WEIGHTS[q] * rise;
                 opening.intake += f[q];
             }
-            let share = (CALMING * dot(momentum, opening.normal) - opening.viscous_calming)
-                .min(MOST_CALMING);
+            let needed = (CALMING * dot(momentum, opening.normal)).max(opening.calming_at_rest);
+            let share = (needed - opening.viscous_calming).min(MOST_CALMING);
             if share > 0.0 {
                 let (density, momentum) = density_and_momentum(&f);
                 let calm = equilibrium(Equations::Vans, (density, momentum, 1.0));
@@ -169,6 +173,7 @@ impl Opening {
                 .sum(),
             wave: 0.0,
             drawn_in: [0.0; 3],
+            calming_at_rest: setup.damping.min(MOST_CALMING_AT_REST),
             viscous_calming: if setup.equations == Equations::Vans {
                 4.0 * CALMING * setup.viscosity
             } else {

@@ -14,6 +14,8 @@ pub struct Stillness {
     pub speed: f64,
     /// The longest that a grain takes to travel its diameter at its own such speed.
     pub time: f64,
+    /// Whether a driven flow runs over the bed, which then never ceases to tremble.
+    pub is_swept: bool,
 }
 
 impl Stillness {
@@ -44,6 +46,7 @@ impl Stillness {
             && has_spheres
             && expected.moves
             && expected.particles >= FEWEST_PARTICLES;
-        (is_worth_it && has_support && speed > 0.0).then_some(Self { speed, time })
+        let is_swept = expected.bed_stress > 0.0;
+        (is_worth_it && has_support && speed > 0.0).then_some(Self { speed, time, is_swept })
     }
 }

@@ -101,3 +101,22 @@ fn a_bed_on_the_inflow_has_darcys_pressure_drop_and_a_smooth_flux() {
         assert!((flow.flux(cell)[2] / speed - 1.0).abs() < 0.01, "{cell:?} {:?}", flow.flux(cell));
     }
 }
+
+/// As above a bed whose grains could fall far faster than the water seeps through it.
+#[test]
+fn an_outflow_feeds_no_ripples_into_a_slow_stream() {
+    for (width, damping, speed) in
+        [(3, 1e-3, 0.0), (3, 2.5e-3, 9e-6), (5, 1e-2, 0.0), (5, 0.2, 0.0)]
+    {
+        let faces = [(4, inflow(move |_| [0.0, 0.0, speed])), (5, OUTFLOW)];
+        let setup = Setup { damping, ..setup(Equations::Vans, [width, 1, 20], 1e-6, &faces) };
+        let mut flow = Flow::new(&setup);
+        flow.initialise(|cell| (0.0, [1e-10 * noise(cell, 0), 0.0, speed], 1.0));
+        let ripples = |flow: &Flow| -> f64 {
+            flow.domain().cells().map(|cell| flow.flux(cell)[0].powi(2)).sum()
+        };
+        let before = ripples(&flow);
+        flow.run(80_000);
+        assert!(ripples(&flow) < before, "{width} cells wide, with a damping of {damping}");
+    }
+}

@@ -11,12 +11,12 @@ use lanes::Isa;
 use super::lubrication::lubrication;
 use super::sizes;
 
-/// The share of a free grain's speed at which one at rest wakes. It would lift the grain by 0.005
-/// diameters, far too little to leave its pocket.
-const WAKING_SPEED: f64 = 0.1;
-/// The share of a free grain's time for which one must be calm. With less, a grain that has woken by
-/// its own speed could come to rest again at that speed.
-const CALM_TIME: f64 = 0.25;
+/// The share of a free grain's speed at which one at rest wakes, in a quiet bed and under a stream. The
+/// greater would lift the grain by 0.005 diameters, far too little to leave its pocket.
+const WAKING_SPEED: [f64; 2] = [0.05, 0.1];
+/// The share of a free grain's time for which one must be calm, likewise. A quiet bed is given the time
+/// to stop ringing, which it would go on with for far longer at rest.
+const CALM_TIME: [f64; 2] = [1.0, 0.25];
 
 pub(super) fn physics(case: &Case, scales: &Scales, solids: &[Solid], isa: Isa) -> Physics {
     let space = Space::new(case.domain.size.into(), case.periodic());
@@ -60,12 +60,14 @@ pub(super) fn physics(case: &Case, scales: &Scales, solids: &[Solid], isa: Isa) 
 }
 
 fn rest(case: &Case, scales: &Scales) -> Option<Rest> {
-    let (Stillness { speed, time }, substeps) = (scales.stillness?, case.time.substeps);
+    let (Stillness { speed, time, is_swept }, substeps) = (scales.stillness?, case.time.substeps);
+    let [waking_speed, calm_time] =
+        [WAKING_SPEED, CALM_TIME].map(|pair| pair[usize::from(is_swept)]);
     // Below three substeps the reviews cost more than they save.
     let period =
         (3..=Stillness::LONGEST_PERIOD).rev().find(|&period| substeps.is_multiple_of(period))?;
-    let patience = (CALM_TIME * time / (f64::from(period) * case.time.substep())).ceil().max(2.0);
-    Some(Rest { period, patience, speed: WAKING_SPEED * speed })
+    let patience = (calm_time * time / (f64::from(period) * case.time.substep())).ceil().max(2.0);
+    Some(Rest { period, patience, speed: waking_speed * speed })
 }
 
 pub(crate) fn materials(case: &Case) -> Vec<Material> {
