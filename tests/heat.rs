@@ -89,3 +89,25 @@ fn a_dry_ball_warms_through_hertzs_contact_at_any_stiffness() {
         assert_close(law, rate, 4.0 * 40.0 * contact / (mass * 500.0), 0.05);
     }
 }
+
+#[test]
+fn grains_carry_no_heat_from_cell_to_cell_of_their_stencil() {
+    for cell in [0.002, 0.004] {
+        let run = Case::new(format!(
+            "domain = {{ size = [0.012, 0.012, 0.032], cell_size = {cell}, gravity = [0, 0, 0] }}
+            fluid = {{ density = 1000, viscosity = 1e-3, temperature = 300, conductivity = 0.6, heat_capacity = 4000 }}
+            time = {{ end = 6000, step = 2 }}
+            [boundary]
+            x = 'periodic'\ny = 'periodic'
+            z_min = {{ type = 'wall', temperature = 320 }}
+            z_max = {{ type = 'wall', temperature = 300 }}
+            [[particles]]
+            density = 2500\ndiameter = 0.001\nfraction = 0.05\nfixed = true
+            conductivity = 0.6\nheat_capacity = 800"
+        ))
+        .run();
+        // The grains are too few to touch, so only the water between them conducts.
+        let flow = last(run.series("z_min_heat_flow"));
+        assert_close("the conductivity", flow * 0.032 / (0.012 * 0.012 * 20.0), 0.95 * 0.6, 0.03);
+    }
+}

@@ -243,6 +243,16 @@ impl<'a, L: Lanes> Batch<'a, L> {
         parts
     }
 
+    /// The least of each of the field's numbers in the particles' stencils, and at most zero.
+    #[inline(always)]
+    pub fn least(&self, field: &Field<[Quad; 1]>) -> (Triple<L>, Vector<L>) {
+        let mut rows = [Row::splat(self.lanes, 0.0); MAX_WIDTH];
+        for lane in 0..L::WIDTH {
+            rows[lane] = self.stencil(lane).least(self.lanes, field);
+        }
+        Triple::from_rows(&rows)
+    }
+
     #[inline(always)]
     pub fn spread(&self, field: &mut Field<Quad>, amount: (Triple<L>, Vector<L>), rounder: &Quad) {
         let rows = amount.0.to_rows(amount.1);

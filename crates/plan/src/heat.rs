@@ -255,6 +255,10 @@ pub(crate) fn warn(case: &Case, expected: &Expectation, root: &Item) {
             100.0 * change
         ));
     }
+    if thermal.interval > 1 && !case.particles.is_empty() {
+        let reason = format!("grains and fluid trade heat once in {} steps", thermal.interval);
+        root.get("time").get("multirate").note("true", &reason);
+    }
     let materials = case.materials_in_use().into_iter().map(|index| &case.materials[index]);
     if let Some(material) = materials
         .filter(|_| !case.particles.is_empty())

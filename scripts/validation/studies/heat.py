@@ -11,6 +11,7 @@ STILL = "validation/still-bed.toml"
 MEASURED = ((1000, 22.7), (2000, 27.2), (3000, 30.7), (4000, 33.4))
 # Schumann's t*, and the fluid's and the solid's share of the step at x* = 5.
 SCHUMANN = ((1, 0.066, 0.023), (2.5, 0.231, 0.132), (5, 0.564, 0.436), (10, 0.926, 0.880))
+BALL, CELLS = 0.0064, (1, 3)
 SOLID, SPEED, BEAD, CELL = 0.55, 2.0, 0.003, 0.003
 
 METHOD = """
@@ -18,11 +19,16 @@ Hot air enters a fixed bed, and the exact solution of Schumann (1929) is taken w
 number. Air turns in a cavity of 40 × 40 cells, against de Vahl Davis (1983). Steel balls in still
 air warm up from a plate, against the measurements of Beaulieu (2020). They are packed in two ways:
 `"settled"`, which has no friction, and poured with friction in a dry run. Their contacts are a
-hundredth as stiff as steel, and in one more run as stiff.
+hundredth as stiff as steel, and in one more run as stiff. The cells are 1.5 diameters wide. For
+others, the poured bed lies in a box that is a tenth longer.
+
+Last, the example `hot-beads` runs for 0.5 s with `time.multirate` and without.
 """
 REMARKS = """
 In the experiment the plate lies on the bed. Here the bed lies on the plate, which presses the warm
 contacts harder. A settled bed is also denser than a poured one. Both make it conduct more.
+In cells of three diameters the thermometer is two cells from the plate, and the warm layer is not
+resolved.
 """
 
 
@@ -59,7 +65,13 @@ def study(lab: Lab) -> Findings:
     )
     steel = {"conductivity": 42.0, "heat_capacity": 464.0, "fixed": True}
     poured = {**steel, "file": str(results["pour"].directory / "final.h5")}
-    results |= lab.run({"poured": Run(STILL, {**each, "particles.0": poured})})
+    runs = {"poured": Run(STILL, {**each, "particles.0": poured})}
+    for width in CELLS:
+        longer = {"domain.size.0": 0.1152, "domain.cell_size": width * BALL, "time.end": 1000}
+        runs[f"cells of {width}"] = Run(STILL, {**each, "particles.0": poured, **longer})
+    for on in (False, True):
+        runs[f"beads, {on}"] = Run("hot-beads.toml", {"time.end": 0.5, "time.multirate": on})
+    results |= lab.run(runs)
     figure, (blown, still) = new_figure(2)
 
     place, unit = 5 * 1200 * SPEED / _exchange(), SOLID * 250 * 800 / _exchange()
@@ -87,7 +99,7 @@ def study(lab: Lab) -> Findings:
 
     curves = {}
     for name in ("poured", "settled", "stiff"):
-        times, values = _at_height(results[name], 0.04, 0.0064)
+        times, values = _at_height(results[name], 0.04, BALL)
         still.plot(times, values - 273.15, label=name)
         curves[name] = np.interp([time for time, _ in MEASURED], times, values - 273.15)
     still.plot(*np.transpose(MEASURED), "ko", label="measured")
@@ -103,4 +115,13 @@ def study(lab: Lab) -> Findings:
             Kind.SELF
         )
     )
+    for width in CELLS:
+        times, values = _at_height(results[f"cells of {width}"], 0.04, BALL)
+        early = float(np.interp(1000, times, values)) - 273.15
+        row = Row.absolute("A poured bed at 1000 s, °C", early, MEASURED[0][1], 1.5)
+        rows.append(row.against(Kind.EXPERIMENT).using(f"Δx/d = {width}"))
+    beads = [results[f"beads, {on}"].series for on in (True, False)]
+    cooled = [363.15 - float(np.interp(0.49, s["time"], s["particle_temperature"])) for s in beads]
+    row = Row.relative("The hot beads' cooling with the shortcuts, K", cooled[0], cooled[1], 0.05)
+    rows.append(row.against(Kind.SELF))
     return Findings(METHOD, "8,849 balls", rows, figure, REMARKS)

@@ -15,6 +15,19 @@ impl Fluid {
         }
     }
 
+    /// If it will, and among particles, the caller then copies [`Self::noted_warmth`] into the neighbours'
+    /// ghost layers.
+    pub fn note_warmth(&mut self) {
+        if let Some(vans) = self.scheme.as_vans() {
+            vans.note_warmth();
+        }
+    }
+
+    /// The cells' warmth at the start of the step.
+    pub fn noted_warmth(&mut self) -> Option<&mut HeatField> {
+        Some(&mut self.scheme.as_vans()?.thermal.as_mut()?.before)
+    }
+
     /// Begins a part of a thermal step. The caller then copies [`Self::heat_fields`] into the neighbours'
     /// ghost layers, and calls [`Self::advance_heat`].
     pub fn begin_heat(&mut self, is_first: bool, inflow_factors: [f64; 6]) {

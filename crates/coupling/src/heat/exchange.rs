@@ -2,11 +2,16 @@
 //!
 //! A grain relaxes exponentially toward the temperature that its cells will have at the end of the step,
 //! and each cell is solved for with all its grains. So any grain is stable, and none overshoots.
+//!
+//! A grain that met each cell of its stencil with one temperature would carry heat from the warm ones to
+//! the cold, as a conductivity that grows with the square of the cells. So it offers each cell its own
+//! temperature plus that cell's lead over the stencil's mean, as far as that stays within the case's range.
 
 use std::f64::consts::PI;
 
 use dem_core::{Grains, HEAT_CAPACITY, Property, Sent, TEMPERATURE};
 use glam::DVec3;
+use grid::Field;
 use lanes::{Kernel, Lanes, Quad, Triple, Vector};
 
 use super::{Heat, Nusselt, Thermal, field};
@@ -53,26 +58,56 @@ impl Nusselt {
     }
 }
 
+impl Heat {
+    /// What a cell with fluid shows the grains before they trade heat. The last two are never above the
+    /// zeros of a cell without, so that their least values give a stencil's coldest and warmest cell.
+    fn shown(&self, warmth: f64) -> Quad {
+        [warmth, 1.0, warmth - self.range[1], self.range[0] - warmth]
+    }
+
+    /// The mean warmth of each grain's cells, and the greatest share of their lead over it that the grain
+    /// can add to its own `warmth`. A wide grain adds none.
+    #[inline(always)]
+    fn following<L: Lanes>(
+        &self,
+        batch: &Batch<'_, L>,
+        shown: &Field<[Quad; 1]>,
+        warmth: Vector<L>,
+    ) -> [Vector<L>; 2] {
+        let ([coldest, warmest], least) = (self.range, 1e-12 * self.span);
+        let [(Triple([felt, weight, _]), _)] = batch.interpolate(shown);
+        let (Triple([_, _, low]), high) = batch.least(shown);
+        let mean = felt / weight.max(0.5);
+        let above = (warmest - warmth) / (coldest - high - mean).max(least);
+        let below = (warmth - coldest) / (mean - low - warmest).max(least);
+        [mean, weight.gt(0.5).select(above.min(below).min(1.0).max(0.0), 0.0)]
+    }
+}
+
 impl Thermal {
     /// Spreads each particle's conductance onto the cells, if a step `has_ended` in which heat moves on.
     pub fn deposit(
         &mut self,
-        workspace: &Workspace,
+        workspace: &mut Workspace,
         grains: &Grains,
         cargoes: &mut [[Quad; 4]],
         has_ended: bool,
     ) {
         self.contact.clear();
-        if let Some(heat) = workspace.coupling.heat.as_ref().filter(|_| has_ended && self.is_due) {
-            self.contact.occupied = workspace.footprint;
-            workspace.coupling.isa.run(Offering {
-                thermal: self,
-                heat,
-                workspace,
-                grains,
-                cargoes,
-            });
+        let Workspace { coupling, flow, open, footprint, .. } = workspace;
+        let Some(heat) = coupling.heat.as_ref().filter(|_| has_ended && self.is_due) else {
+            return;
+        };
+        // The forces are done with the flow's field.
+        for first in footprint.rows() {
+            for at in (open.offset(first)..).take(footprint.size()[0]) {
+                if has_fluid(open.values()[at]) {
+                    flow.values_mut()[at] = [heat.shown(self.before.values()[at][0])];
+                }
+            }
         }
+        self.contact.occupied = *footprint;
+        workspace.coupling.isa.run(Offering { thermal: self, workspace, grains, cargoes });
     }
 
     /// Solves each cell and ghost cell with its particles, and leaves the result in the flow's field.
@@ -86,8 +121,9 @@ impl Thermal {
         for first in region.rows() {
             for at in (workspace.open.offset(first)..).take(region.size()[0]) {
                 if has_fluid(workspace.open.values()[at]) {
-                    let ([conductance, offered, ..], volume) =
+                    let ([conductance, offered, following, _], volume) =
                         (self.contact.field.values()[at], self.transport.values(field::VOLUME)[at]);
+                    let offered = offered + following * self.before.values()[at][0];
                     let warmth = &mut self.transport.values_mut(field::WARMTH)[at];
                     *warmth += (offered - conductance * *warmth) / (volume + conductance);
                     workspace.flow.values_mut()[at] = [[*warmth, 1.0, 0.0, 0.0]];
@@ -106,7 +142,6 @@ impl Thermal {
 
 struct Offering<'a> {
     thermal: &'a mut Thermal,
-    heat: &'a Heat,
     workspace: &'a Workspace,
     grains: &'a Grains,
     cargoes: &'a mut [[Quad; 4]],
@@ -119,8 +154,9 @@ impl Kernel for Offering<'_> {
 
     #[inline(always)]
     fn run<L: Lanes>(self, lanes: L) {
-        let Self { thermal, heat, workspace, grains, cargoes } = self;
+        let Self { thermal, workspace, grains, cargoes } = self;
         let coupling = &*workspace.coupling;
+        let Some(heat) = &coupling.heat else { return };
         let [own, around, memory] =
             [&[TEMPERATURE, HEAT_CAPACITY][..], &[SURROUNDINGS], &[OWN_WARMTH]]
                 .map(|run| grains.values(grains.column(run)));
@@ -163,7 +199,10 @@ impl Kernel for Offering<'_> {
                 .lt(1e-2)
                 .select(decay * (1.0 - decay * (0.5 - decay * (1.0 / 6.0))), 1.0 - (-decay).exp());
             let conductance = lost * capacity * (1.0 / heat.per_cell(coupling));
-            let offer = Triple([conductance, conductance * (temperature - heat.reference), zero]);
+            let warmth = temperature - heat.reference;
+            let [mean, share] = heat.following(&batch, &workspace.flow, warmth);
+            let following = conductance * share;
+            let offer = Triple([conductance, conductance * warmth - following * mean, following]);
             batch.write((offer, zero), |index, offer, _| thermal.conductances[index] = offer.x);
             batch.deposit(
                 (&mut thermal.contact.field, cargoes),

@@ -17,7 +17,7 @@ pub(crate) use self::carrying::Carrying;
 pub(crate) use self::exchange::SURROUNDINGS;
 pub(crate) use self::transport::{Transport, field};
 pub(crate) use self::walls::Walls;
-use crate::{Coupling, Deposit};
+use crate::{Coupling, Deposit, GHOST_LAYERS};
 
 /// One number in each cell and ghost cell.
 pub type HeatField = Field<[f64; 1]>;
@@ -40,6 +40,8 @@ pub struct Heat {
     pub reference: f64,
     /// No temperature is farther from that.
     pub span: f64,
+    /// The least and the greatest temperature of the case, less the reference.
+    pub range: [f64; 2],
     /// The fluid's heat capacity per volume.
     pub capacity: f64,
     /// The greatest of a particle, likewise.
@@ -98,7 +100,10 @@ pub(crate) struct Thermal {
     pub walls: Walls,
     /// Whether heat moves on at the end of the present step.
     pub is_due: bool,
-    /// The particles' conductance over a thermal step, and that times their temperature.
+    /// The cells' warmth at its start, in a run with particles.
+    pub before: HeatField,
+    /// The particles' conductance over a thermal step, that times the warmth that they offer to any cell,
+    /// and the part of it with which the offer follows the cell's own warmth.
     pub contact: Deposit,
     pub rounder: Quad,
     /// That conductance of each particle.
@@ -125,6 +130,14 @@ impl Thermal {
             walls: Walls::new(coupling, heat, lattice, solids, &transport),
             transport,
             is_due: false,
+            before: Field::new(
+                if coupling.has_particles {
+                    lattice.cells().grown(GHOST_LAYERS)
+                } else {
+                    CellBox::EMPTY
+                },
+                [0.0],
+            ),
             contact: Deposit::around(if coupling.has_particles {
                 lattice.cells()
             } else {

@@ -185,6 +185,22 @@ impl Stencil {
         sums
     }
 
+    /// The least of each of the field's numbers in the 27 cells, and at most zero.
+    #[inline(always)]
+    pub fn least<L: Lanes>(&self, lanes: L, field: &Field<[Quad; 1]>) -> Row<L> {
+        let mut columns = [Row::splat(lanes, 0.0); 3];
+        for z in 0..3 {
+            for y in 0..3 {
+                let (first, _) = self.row(field.strides(), y, z);
+                let cells = &field.values()[first..first + 3];
+                for x in 0..3 {
+                    columns[x] = columns[x].min(Row::of(lanes, &cells[x][0]));
+                }
+            }
+        }
+        columns[0].min(columns[1]).min(columns[2])
+    }
+
     /// Spreads `amount` over the cells. Each share is first rounded to a quantum by adding and
     /// subtracting `rounder`, so the sums are exact and their order cannot matter.
     #[inline(always)]

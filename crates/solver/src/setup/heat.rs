@@ -16,9 +16,12 @@ pub(super) fn of_fluid(case: &Case, scales: &Scales) -> Option<Heat> {
         Placement::File(file) => Some(file.density_range[1] * group.heat_capacity?),
         _ => Some(group.thermal()?[1]),
     };
+    let reference = fluid.temperature?;
     Some(Heat {
-        reference: fluid.temperature?,
+        reference,
         span: span(case),
+        range: [f64::min, f64::max]
+            .map(|pick| case.temperatures().fold(reference, pick) - reference),
         capacity,
         greatest_capacity: case.particles.iter().filter_map(of_grains).fold(capacity, f64::max),
         conductivity,

@@ -1,6 +1,6 @@
 //! The stages of a step in which heat moves.
 
-use coupling::{Errand, GHOST_LAYERS};
+use coupling::{Errand, Fluid, GHOST_LAYERS};
 use dem_core::{HEAT_CAPACITY, TEMPERATURE};
 use lanes::ExactSum;
 use parallel::{Phase, for_each_block, halo};
@@ -22,6 +22,34 @@ impl Simulation {
         let is_due = self.is_due(thermal.interval);
         let fluids = self.blocks.iter_mut().filter_map(|block| block.fluid.as_mut());
         fluids.for_each(|fluid| fluid.announce_heat(is_due));
+        if is_due && self.is_coupled() {
+            self.share_warmth();
+        }
+    }
+
+    fn share_warmth(&mut self) {
+        self.swarm.exchange.round(
+            Phase::Flow,
+            worth_threads(&mut self.blocks),
+            &mut self.blocks,
+            |block, links, outboxes| {
+                let Some(fluid) = &mut block.fluid else { return };
+                fluid.note_warmth();
+                let Some(warmth) = fluid.noted_warmth() else { return };
+                for (link, outbox) in links.iter().zip(outboxes) {
+                    halo::pack(warmth, block.cells, link, GHOST_LAYERS, outbox);
+                }
+            },
+            |_| {},
+            |block, links, inboxes| {
+                let Some(warmth) = block.fluid.as_mut().and_then(Fluid::noted_warmth) else {
+                    return;
+                };
+                for (link, inbox) in links.iter().zip(inboxes) {
+                    halo::copy(warmth, link, &mut inbox.as_slice());
+                }
+            },
+        );
     }
 
     /// Gives the fluid its buoyancy for the coming updates.

@@ -55,6 +55,17 @@ impl Vans {
         }
     }
 
+    /// Notes the warmth of the block's own cells for the particles, at the start of a step.
+    pub(crate) fn note_warmth(&mut self) {
+        let (Some(thermal), own) = (&mut self.thermal, &self.state.fluid_heat) else { return };
+        for first in own.cells().rows() {
+            let row = own.row(first, own.cells().size()[0]);
+            for (before, own) in thermal.before.row_mut(first, row.len()).iter_mut().zip(row) {
+                *before = [own[1]];
+            }
+        }
+    }
+
     /// Readies the block's own cells for one part of a step, up to the exchange with the neighbours.
     pub(crate) fn begin_heat(
         &mut self,
