@@ -187,3 +187,31 @@ fn closing_a_film_too_stiff_for_the_substep_takes_its_whole_impulse() {
     assert!(!touches_after(0.97));
     assert!(touches_after(1.05));
 }
+
+/// A block mends its lists where few particles move, and makes them anew where many do.
+#[test]
+fn a_few_fast_spheres_meet_the_same_others_whether_or_not_a_far_crowd_moves() {
+    let mut bed = cloud();
+    for particle in &mut bed {
+        particle.velocity *= if particle.traits.id % 70 == 5 { 5.0 } else { 0.0 };
+    }
+    let mut all = bed.clone();
+    all.extend(cloud().into_iter().map(|far| Particle {
+        position: far.position + 50.0 * DVec3::X,
+        velocity: 10.0 * DVec3::X,
+        traits: Traits { id: far.traits.id + 1000, ..far.traits },
+        ..far
+    }));
+    let film = Film::Rough { absolute: 0.0, relative: 1e-3 };
+    let space = Space::new(DVec3::splat(100.0), [false; 3]);
+    let run = |particles| {
+        advance(
+            Physics { space, ..physics(Isa::widest(), NormalLaw::Linear, film, 4) },
+            particles,
+            400,
+        )
+    };
+    let ((alone, collisions), (in_company, _)) = (run(&bed), run(&all));
+    assert!(collisions > 20, "only {collisions} collisions");
+    assert!(alone == in_company[..bed.len()]);
+}
