@@ -19,15 +19,20 @@ RACES = {
     "features": [1],
     "growth": [1],
 }
-# This one needs 15 GB, so it runs only when it is named.
-LARGE_RACES = {"ten-million": [2]}
+# These run only when they are named: one is long, and the other needs 15 GB.
+LARGE_RACES = {"estimates": [1], "ten-million": [2]}
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(prog="scripts/bench", description=__doc__)
     add = parser.add_argument
     known = RACES | LARGE_RACES
-    add("races", nargs="*", metavar="RACE", help=f"of {', '.join(known)}; the last only if named")
+    add(
+        "races",
+        nargs="*",
+        metavar="RACE",
+        help=f"of {', '.join(known)}; the last two only if named",
+    )
     add("--cores", type=counts, help="for each side (default: 1,2 against a peer)")
     add("--rounds", type=positive, default=3, help="default: 3")
     options = parser.parse_args()

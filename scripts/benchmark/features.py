@@ -18,6 +18,22 @@ HEAT = {
     "particles.0.conductivity": 1,
     "particles.0.heat_capacity": 840,
 }
+HOT_BEADS = ROOT / "configs/hot-beads.toml"
+COLD_BEADS = {
+    "fluid": "{density=1.2,viscosity=1.8e-5}",
+    "boundary.z_min": '{type="inflow",velocity=[0,0,1.2],ramp=0.05}',
+    "particles.0": "{density=2500,diameter=0.0012,count=1630,"
+    "region={min=[0,0,0],max=[0.04,0.006,0.014]}}",
+}
+# 48³ cells of water without particles.
+STREAM = {
+    "domain.size": [0.0336] * 3,
+    "particles": "[]",
+    "fluid.body_force": [0, 0, 0],
+    "fluid.velocity": [0.1, 0, 0],
+    "time.steps": 640,
+}
+WARM_STREAM = {"fluid.conductivity": 0.6, "fluid.heat_capacity": 4180, "fluid.temperature": 300}
 # A dense, dry flow that a tilted gravity keeps going.
 SLOPE = {
     "domain.size": [0.016, 0.016, 0.016],
@@ -30,9 +46,12 @@ SLOPE = {
 
 
 def race(scratch: Path, cores: int) -> Race:
+    def per_step(case: Path, settings: Mapping[str, object]) -> float:
+        return seconds_a_step(ours(case, scratch, settings, cores))
+
     def per_update(changes: Mapping[str, object]) -> float:
         steps = {"time.step": 6e-5, "time.lattice_steps": 4, "time.steps": 25}
-        return seconds_a_step(ours(BOX, scratch, {**FINE, **steps, **changes}, cores)) / 4
+        return per_step(BOX, {**FINE, **steps, **changes}) / 4
 
     def per_sphere(spheres: int, changes: Mapping[str, object]) -> float:
         substeps = {"time.step": 1e-3, "time.substeps": 50, "time.multirate": "false"}
@@ -45,13 +64,24 @@ def race(scratch: Path, cores: int) -> Race:
             "clear, s": per_update({"particles": "[]", "fluid.body_force": [0, 0, 1]}),
             "in a dimer, ns": per_sphere(2, {}),
             "alone, ns": per_sphere(1, {"particles.0.shape": "sphere"}),
-            "with heat, s": seconds_a_step(ours(BOX, scratch, {**SUSPENSION, **HEAT}, cores)),
-            "without, s": seconds_a_step(ours(BOX, scratch, SUSPENSION, cores)),
+            "with heat, s": per_step(BOX, {**SUSPENSION, **HEAT}),
+            "without, s": per_step(BOX, SUSPENSION),
+            "hot beads, s": per_step(HOT_BEADS, {"time.end": 0.2}),
+            "cold beads, s": per_step(HOT_BEADS, {"time.end": 0.2, **COLD_BEADS}),
+            "stream with heat, s": per_step(BOX, {**STREAM, **WARM_STREAM}),
+            "stream without, s": per_step(BOX, STREAM),
         }
 
     ratios = [
         Ratio("Resolved cells' rate over clear ones'", ["clear, s"], "resolved, s", low=0.5),
         Ratio("A sphere in a dimer over one alone", ["in a dimer, ns"], "alone, ns", high=1.3),
         Ratio("A suspension with heat over without", ["with heat, s"], "without, s", high=1.3),
+        Ratio("A gas bed with heat over without", ["hot beads, s"], "cold beads, s", high=1.3),
+        Ratio(
+            "A stream with heat over without",
+            ["stream with heat, s"],
+            "stream without, s",
+            high=1.3,
+        ),
     ]
     return Race([each], ratios)

@@ -26,6 +26,12 @@ class Ratio:
     low: float = 0.0
     high: float = math.inf
 
+    @property
+    def aim(self) -> str:
+        if self.high == math.inf:
+            return f"at least {self.low:g}"
+        return f"{self.low:g} to {self.high:g}" if self.low else f"at most {self.high:g}"
+
 
 @dataclass(frozen=True)
 class Race:
@@ -44,9 +50,10 @@ class Race:
         ratios = []
         for ratio in self.ratios:
             values = [min(t[name] for name in ratio.over) / t[ratio.under] for t in taken]
-            bound = f"at least {ratio.low:g}" if ratio.low else f"at most {ratio.high:g}"
             verdict = "pass" if ratio.low <= median(values) <= ratio.high else "miss"
-            ratios.append({"ratio": ratio.name, **_spread(values), "aim": bound, "result": verdict})
+            ratios.append(
+                {"ratio": ratio.name, **_spread(values), "aim": ratio.aim, "result": verdict}
+            )
         return measures, ratios
 
 

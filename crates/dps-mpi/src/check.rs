@@ -6,6 +6,7 @@ use case_file::{Placement, Region, short};
 use solver::{Partition, Problem};
 
 use crate::cost::{self, Cost};
+use crate::pace::Pace;
 use crate::words::{bytes, count, duration, extent, whole};
 use crate::{Error, Options, machine};
 
@@ -126,7 +127,7 @@ fn time(Problem { case, .. }: &Problem) -> Vec<String> {
 }
 
 fn cost(problem: &Problem, partition: &Partition, ranks: usize, threads: usize) -> Vec<String> {
-    let pace = cost::pace(problem);
+    let pace = Pace::of(problem);
     let cost = Cost::of(problem, partition, [ranks, threads], pace);
     let (work, share) = cost.dominant();
     let paying = cost::paying_ranks(problem, threads, pace);

@@ -1,29 +1,30 @@
 //! How long a run will take: its work, counted from the case, at the pace of this machine.
 
-use std::time::{Duration, Instant};
-
 use case_file::{Case, Group, History, Packing, Placement};
-use grid::CellBox;
-use lbm_core::{Lattice, Setup};
+use dem_core::Film;
 use solver::{PACKED, Partition, Problem};
 
-// In updates of one clear cell that lies in the processor's cache, as measured on the examples.
-const PER_UPDATE: f64 = 150.0;
-const PER_CELL: f64 = 1.3;
-const PER_LADEN_CELL: f64 = 0.8;
-const PER_WALL_CELL: f64 = 6.0;
-const PER_COUPLED_CELL: f64 = 4.0;
-const PER_COUPLED_PARTICLE: f64 = 24.0;
-const PER_WIDE_CELL: f64 = 0.5;
-const PER_RESOLVED_CELL: f64 = 2.0;
-const PER_WARM_CELL: f64 = 3.0;
-const PER_SUBSTEP: f64 = 100.0;
-const PER_PARTICLE: f64 = 1.2;
-const PER_CONTACT: f64 = 0.9;
-const PER_FILM: f64 = 0.7;
-const PER_SOLID: f64 = 0.6;
-const PER_ROW: f64 = 6.0;
-const PER_SETTLED_PARTICLE: f64 = 8000.0;
+use crate::pace::Pace;
+
+// As measured on the examples: these in the pace of a cell,
+const PER_UPDATE: f64 = 350.0;
+const PER_CELL: f64 = 3.0;
+const PER_LADEN_CELL: f64 = 1.8;
+const PER_WALL_CELL: f64 = 14.0;
+// and these in that of a sphere.
+const PER_COUPLED_CELL: f64 = 1.7;
+const PER_COUPLED_PARTICLE: f64 = 10.0;
+const PER_WIDE_CELL: f64 = 0.2;
+const PER_RESOLVED_CELL: f64 = 0.9;
+const PER_WARM_CELL: f64 = 1.3;
+const PER_SUBSTEP: f64 = 35.0;
+const PER_PARTICLE: f64 = 0.45;
+const PER_CONTACT: f64 = 0.3;
+const PER_FILM: f64 = 0.35;
+const PER_SQUEEZED_FILM: f64 = 0.1;
+const PER_SOLID: f64 = 0.22;
+const PER_ROW: f64 = 4.0;
+const PER_SETTLED_PARTICLE: f64 = 2500.0;
 /// The share of a bed's work that is left when its grains may rest.
 const AT_REST: f64 = 0.45;
 /// A round of messages between ranks, s.
@@ -32,29 +33,16 @@ const LATENCY: f64 = 1e-5;
 /// The seconds of each kind of work.
 pub(crate) struct Cost(pub [(&'static str, f64); 6]);
 
-/// The seconds in which this machine updates one clear cell.
-pub(crate) fn pace(problem: &Problem) -> f64 {
-    let setup = Setup::periodic([16; 3], 0.1);
-    let cells = CellBox::from_size(setup.cells);
-    let mut lattice = Lattice::new(problem.physics.isa, &setup, cells);
-    let (began, mut least, mut laps) = (Instant::now(), Duration::MAX, 0);
-    // On a busy machine one lap may take all that time.
-    while began.elapsed() < Duration::from_millis(25) || laps < 20 {
-        laps += 1;
-        let lap = Instant::now();
-        lattice.collide_and_stream(None);
-        least = least.min(lap.elapsed());
-    }
-    least.as_secs_f64() / cells.count() as f64
+fn has_floor(case: &Case) -> bool {
+    (0..3).any(|axis| case.domain.gravity[axis] != 0.0 && !case.periodic()[axis])
 }
 
 /// The particles of a typical step, and the solid fraction around them.
 fn crowd(Problem { case, scales, .. }: &Problem) -> (f64, f64) {
     let at_start = case.particle_count() as f64;
     let particles = 0.5 * (at_start + scales.particles as f64);
-    let is_on_floor = (0..3).any(|axis| case.domain.gravity[axis] != 0.0 && !case.periodic()[axis]);
     let fraction = |group: &Group| match group.placement {
-        _ if group.packing == Packing::Settled || case.fluid.is_none() && is_on_floor => PACKED,
+        _ if group.packing == Packing::Settled || case.fluid.is_none() && has_floor(case) => PACKED,
         Placement::Feed(_) => 0.25 * PACKED,
         _ => group.fraction_of_region().min(PACKED),
     };
@@ -79,10 +67,14 @@ fn covered_cells(case: &Case) -> (f64, f64) {
 /// The work on one particle in one substep.
 fn per_particle(problem: &Problem, fraction: f64) -> f64 {
     let (case, physics) = (&problem.case, &problem.physics);
-    let pairs = |gap: f64| 4.0 * fraction * (1.2 + gap).powi(3);
+    // Grains that sink spend a part of the run in a bed.
+    let around = if has_floor(case) { fraction.max(0.5 * PACKED) } else { fraction };
+    let pairs = |gap: f64| 4.0 * around * (1.2 + gap).powi(3);
     let films = physics.lubrication.map_or(0.0, |films| {
         let slow = pairs(films.cutoff) / f64::from(films.slow_interval);
-        PER_FILM * if films.slow_interval > 1 { slow + pairs(0.0) } else { slow }
+        let is_squeezed = matches!(films.film, Film::Floored(_) | Film::Rough { .. });
+        let each = if is_squeezed { PER_SQUEEZED_FILM } else { PER_FILM };
+        each * if films.slow_interval > 1 { slow + pairs(0.0) } else { slow }
     });
     let is_stirred = case.fluid.is_none()
         || problem.scales.current.speed > 0.0
@@ -97,7 +89,7 @@ fn per_particle(problem: &Problem, fraction: f64) -> f64 {
 }
 
 /// The power of two beyond which twice the ranks no longer save a quarter of the time.
-pub(crate) fn paying_ranks(problem: &Problem, threads: usize, pace: f64) -> usize {
+pub(crate) fn paying_ranks(problem: &Problem, threads: usize, pace: Pace) -> usize {
     let seconds = |ranks: usize| {
         Some(
             Cost::of(problem, &problem.partition(ranks, threads).ok()?, [ranks, threads], pace)
@@ -118,7 +110,7 @@ impl Cost {
         problem: &Problem,
         partition: &Partition,
         [ranks, threads]: [usize; 2],
-        pace: f64,
+        pace: Pace,
     ) -> Self {
         let (case, time) = (&problem.case, &problem.case.time);
         let (steps, (particles, fraction)) = (time.steps as f64, crowd(problem));
@@ -168,14 +160,16 @@ impl Cost {
         Self([
             (
                 "the lattice",
-                pace * updates
+                pace.cell
+                    * updates
                     * (PER_UPDATE
                         + (with_halo * cells * PER_CELL + laden_cells * PER_LADEN_CELL + walls)
                             / fluid_workers.min(workers.max(cells / 2e4))),
             ),
             (
                 "the coupling",
-                pace * couplings
+                pace.sphere
+                    * couplings
                     * (with_deposits * laden_cells * PER_COUPLED_CELL
                         + closures * particles * PER_COUPLED_PARTICLE
                         + wide_cells * PER_WIDE_CELL
@@ -185,16 +179,19 @@ impl Cost {
             ),
             (
                 "the particles' substeps",
-                pace * substeps
+                pace.sphere
+                    * substeps
                     * (PER_SUBSTEP
                         + with_ghosts * particles * per_clump * per_particle(problem, fraction)
                             / workers),
             ),
             ("messages", f64::from(ranks > 1) * LATENCY * (substeps + updates + 2.0 * couplings)),
-            ("output", pace * rows * (cells + particles) * PER_ROW / ranks as f64),
+            ("output", pace.sphere * rows * (cells + particles) * PER_ROW / ranks as f64),
             (
                 "settling the bed",
-                pace * beds.map(|group| group.count as f64).sum::<f64>() * PER_SETTLED_PARTICLE
+                pace.sphere
+                    * beds.map(|group| group.count as f64).sum::<f64>()
+                    * PER_SETTLED_PARTICLE
                     / workers,
             ),
         ])

@@ -27,6 +27,7 @@ mod inputs;
 mod interrupt;
 mod machine;
 mod options;
+mod pace;
 mod progress;
 mod run;
 mod summary;
