@@ -43,12 +43,6 @@ The reference here is another run of this program, or a bound that we chose. The
 steps, cells and shortcuts change. They do not show that either run is right.""",
 }
 
-BUILDS = """\
-The column "build" marks figures that were measured before the models last changed. Those of
-"release 0.1.0" have not been run with the present default models. Those of "an earlier build"
-precede the present [outflow](fluid.md#outflow), and most also the present [shortcuts](shortcuts.md)
-and [closures](turbulence.md). Running a study replaces its figures and its mark."""
-
 READING = """\
 An experiment is a measurement, or a correlation fitted to measurements. At default settings, a case
 gives its geometry, cells, materials and start, and leaves the models and the steps to the program.
@@ -119,12 +113,10 @@ def _experiments(records: list[Record]) -> list[str]:
             f"Against experiments, at default settings, {passed} comparisons pass and {missed} "
             f"miss. [With other settings](#experiments-with-other-settings), {other_passed} pass "
             f"and {other_missed} miss. [Checks that are not experiments](#other-checks) have pages "
-            'of their own. A row with an entry under "build" was measured before the models last '
-            "changed."
+            "of their own."
         ),
         _overview(default),
         READING,
-        BUILDS,
         "## Experiments with other settings",
         _overview(others),
         "## Other checks",
@@ -135,9 +127,7 @@ def _experiments(records: list[Record]) -> list[str]:
 
 def _checks(records: list[Record], kind: Kind) -> list[str]:
     """The top of each other page."""
-    lines = [
-        [_link(record), *map(str, _tally(record.rows_of(kind))), record.build] for record in records
-    ]
+    lines = [[_link(record), *map(str, _tally(record.rows_of(kind)))] for record in records]
     return [
         f"# Checks against {AGAINST[kind]}",
         REFERENCES[kind],
@@ -145,18 +135,17 @@ def _checks(records: list[Record], kind: Kind) -> list[str]:
             f"[Validation]({FILES[Kind.EXPERIMENT]}) has the experiments, and describes "
             "`scripts/validate`, which writes this page."
         ),
-        _table(["study", "passed", "missed", "build"], lines),
-        BUILDS,
+        _table(["study", "passed", "missed"], lines),
     ]
 
 
 def _section(record: Record, kind: Kind) -> list[str]:
-    head = [f"## {record.title}", f"*Measured with {record.build}.*" if record.build else ""]
+    head = f"## {record.title}"
     rows = record.rows_of(kind)
     table = _table([*COLUMNS, "settings"], [[*_cells(row), row.settings] for row in rows])
     if kind is not record.kind:
         place = f"[{AGAINST[record.kind]}]({FILES[record.kind]}#{_anchor(record)})"
-        return [*head, _wrap(f"The method and the plot are with the rows against {place}."), table]
+        return [head, _wrap(f"The method and the plot are with the rows against {place}."), table]
     facts = [
         f"- Command: `{record.command}` ({record.cost})",
         f"- Case: {', '.join(f'`{case}`' for case in record.cases)}",
@@ -168,7 +157,7 @@ def _section(record: Record, kind: Kind) -> list[str]:
             note = f", with {missed} missed" if missed else ""
             facts.append(f"- More rows: [against {AGAINST[other]}]({file}#{_anchor(record)}){note}")
     plot = f"![{record.title}](validation/{record.name}.png)"
-    return [*head, record.method, "\n".join(facts), plot, table, record.remarks]
+    return [head, record.method, "\n".join(facts), plot, table, record.remarks]
 
 
 def _overview(rows: list[tuple[Record, Row]]) -> str:
@@ -176,9 +165,9 @@ def _overview(rows: list[tuple[Record, Row]]) -> str:
     lines, previous = [], None
     for record, row in rows:
         study = "" if record is previous else _link(record)
-        lines.append([study, *_cells(row), row.settings, record.build])
+        lines.append([study, *_cells(row), row.settings])
         previous = record
-    return _table(["study", *COLUMNS, "settings", "build"], lines)
+    return _table(["study", *COLUMNS, "settings"], lines)
 
 
 def _cells(row: Row) -> list[str]:
@@ -186,7 +175,7 @@ def _cells(row: Row) -> list[str]:
 
 
 def _table(header: Sequence[str], lines: Sequence[Sequence[str]]) -> str:
-    """Without a column of settings or builds that is empty throughout."""
+    """Without a column of settings that is empty throughout."""
     if not lines:
         return ""
     used = [

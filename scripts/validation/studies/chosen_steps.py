@@ -24,6 +24,14 @@ at a Reynolds number of 0.1, in a periodic box of at least 48 diameters, whose i
 to 3%; its rows are its speed against that at d/Δx = 0.1.
 """
 
+REMARKS = """
+Both misses are runs that end during their start. The dense silt has its
+[inertia scaled](shortcuts.md#scaled-inertia), and ends after three steps. The program warns of
+that, and either of its cures is reported. The lone sphere still feels the history force of its
+start, which the reference lacks.
+"""
+SILT = ("20 µm silt in water", 0.4)
+
 
 def suspension(
     fluid: Fluid, diameter: float, density: float, side: float, cell: float
@@ -68,6 +76,17 @@ def study(lab: Lab) -> Findings:
             "validation/box.toml",
             {**box, "particles.0.count": 1, "time.end": end, "output.series_interval": end / 20},
         )
+    # Each of these is a run from above with one change.
+    variants: dict[str, tuple[object, dict[str, object]]] = {
+        "The dense silt with its real inertia": (
+            SILT,
+            {"time.response_time": 0, "time.fluid_inertia": 1},
+        ),
+        "The dense silt after 1 s": (SILT, {"time.end": 1.0}),
+        "The lone sphere at d/Δx = 0.1 after 0.5 s": (0.1, {"time.end": 0.5}),
+    }
+    for name, (key, changes) in variants.items():
+        runs[name] = Run(runs[key].case, {**runs[key].settings, **changes})
     results = lab.run(runs)
 
     rows, ratios = [], []
@@ -88,6 +107,12 @@ def study(lab: Lab) -> Findings:
     for ratio, speed in zip(RESOLUTIONS[1:], speeds[1:], strict=True):
         row = Row.relative(f"Lone sphere at d/Δx = {ratio:g}, m/s", speed, speeds[0], 0.05)
         rows.append(row.against(Kind.SELF))
+    exact: dict[object, float] = {
+        SILT: settling_slip(*GRAINS[SILT[0]], SILT[1]),
+        0.1: settling_slip(WATER, lone, 2650, 0),
+    }
+    for name, (key, _) in variants.items():
+        rows.append(Row.reported(f"{name}, m/s", slip(results[name]), exact[key]))
 
     figure, (left, right) = new_figure(2)
     left.loglog([1e-5, 1], [1e-5, 1], "k", label="equal")
@@ -95,4 +120,4 @@ def study(lab: Lab) -> Findings:
     left.set(xlabel="the drag law's slip, m/s", ylabel="our slip, m/s")
     right.plot(RESOLUTIONS, [speed / speeds[0] for speed in speeds], "o-", label="lone sphere")
     right.set(xlabel="d/Δx", ylabel="speed over that at d/Δx = 0.1", ylim=(0.9, 1.1))
-    return Findings(METHOD, "24³ diameters at φ = 0.01, and 8³ at 0.4", rows, figure)
+    return Findings(METHOD, "24³ diameters at φ = 0.01, and 8³ at 0.4", rows, figure, REMARKS)

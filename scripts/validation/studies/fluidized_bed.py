@@ -48,6 +48,11 @@ that of a column twice as high as their mean height. The column must be several 
 of three cells the voidage waves are plane, the fluid cannot pass around the dense layers, and the
 bed expands too far.
 """
+REMARKS = """
+In water the soft bed swells as the flow takes its weight, and at 0.9 times the onset it is still
+rising after a second. That lowers its slip and its pressure drop, so the onset comes out too late.
+Stiffer contacts swell less.
+"""
 
 
 def column(diameter: float, shape: tuple[int, int, int], speed: float) -> dict[str, object]:
@@ -90,26 +95,43 @@ def erguns_onset(result: Result, fluid: Fluid) -> tuple[float, float]:
     return fraction, root(lambda speed: ergun(fluid, DIAMETER, fraction, speed) - load, 0, 10)
 
 
+def pressure_curve(
+    lab: Lab, name: str, speeds: tuple[float, ...], changes: dict[str, object]
+) -> tuple[Result, dict[float, Result]]:
+    """The bed at rest, and at each of the speeds."""
+    fluid = FLUIDS[name]
+    start = deep_bed(fluid, 1e-3, {"time.steps": 1, **changes})
+    (rest,) = lab.run({f"{name}, at rest": start}).values()
+    _, onset = erguns_onset(rest, fluid)
+    runs = {}
+    for speed in speeds:
+        time = {"time.end": HELD[name] if speed < 1 else 1.0, "output.series_interval": 1e-3}
+        runs[speed] = deep_bed(fluid, speed * onset, {**time, **changes})
+    return rest, lab.run(runs)
+
+
+def onset_row(name: str, rest: Result, results: dict[float, Result]) -> tuple[Row, float]:
+    """Also our onset."""
+    at_rest, onset = erguns_onset(rest, FLUIDS[name])
+    line = np.polyfit(FIXED, [carried(results[speed], FLUIDS[name]) / speed for speed in FIXED], 1)
+    ours = onset * root(lambda speed: speed * float(np.polyval(line, speed)) - 1, 0, 2)
+    return Row.relative(f"In {name}: onset at φ = {at_rest} at rest, m/s", ours, onset, 0.1), ours
+
+
 def onset_rows(lab: Lab, name: str, fluid: Fluid) -> tuple[list[Row], list[float]]:
     """Also the pressure drop over the weight at each of SPEEDS."""
-    (rest,) = lab.run({f"{name}, at rest": deep_bed(fluid, 1e-3, {"time.steps": 1})}).values()
-    at_rest, onset = erguns_onset(rest, fluid)
-    times: dict[float, dict[str, object]] = {
-        speed: {"time.end": HELD[name] if speed < 1 else 1.0, "output.series_interval": 1e-3}
-        for speed in SPEEDS
-    }
-    results = lab.run(
-        {(name, speed): deep_bed(fluid, speed * onset, time) for speed, time in times.items()}
-    )
-    drops = {speed: carried(results[name, speed], fluid) for speed in SPEEDS}
-    line = np.polyfit(FIXED, [drops[speed] / speed for speed in FIXED], 1)
-    ours = onset * root(lambda speed: speed * float(np.polyval(line, speed)) - 1, 0, 2)
-    loosened, later = erguns_onset(results[name, FIXED[-1]], fluid)
+    rest, results = pressure_curve(lab, name, SPEEDS, {})
+    drops = {speed: carried(results[speed], fluid) for speed in SPEEDS}
+    onset, ours = onset_row(name, rest, results)
+    loosened, later = erguns_onset(results[FIXED[-1]], fluid)
     rows = [
-        Row.relative(f"In {name}: onset at φ = {at_rest} at rest, m/s", ours, onset, 0.1),
+        onset,
         Row.reported(f"The same, against φ = {loosened} just below the onset", ours, later),
     ]
     rows = [row.using("`gidaspow` drag") for row in rows]
+    if name == "water":
+        stiff, _ = onset_row(name, *pressure_curve(lab, name, FIXED, {"contact.duration": 1e-4}))
+        rows.append(stiff.using("`gidaspow` drag, contacts a third as long"))
     for speed in FLOATING:
         quantity = f"In {name}: pressure drop over weight, at {speed} times the onset"
         rows.append(Row.relative(quantity, drops[speed], 1, 0.03).against(Kind.EXACT))
@@ -146,4 +168,4 @@ def study(lab: Lab) -> Findings:
     expansion.set(xlabel="superficial speed, m/s", ylabel="solid fraction")
     deep, wide = (f"{side} × {side} × {height}" for side, _, height in (DEEP, WIDE))
     box = f"{deep} diameters, periodic in plan, and {wide} for the expansion"
-    return Findings(METHOD, box, rows, figure)
+    return Findings(METHOD, box, rows, figure, REMARKS)

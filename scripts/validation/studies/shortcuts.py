@@ -13,7 +13,7 @@ KIND = Kind.SELF
 
 # Richardson and Zaki, for the viscous column.
 FRONT_SPEED = 200 * 9.81 * 4e-4**2 / (18 * 0.039) * 0.6**4.65
-SEEDS = (1, 2, 3)
+SEEDS = (1, 2, 3, 4, 5, 6)
 
 METHOD = """
 Each case runs with `time.multirate`, and without it as the reference.
@@ -21,17 +21,16 @@ Each case runs with `time.multirate`, and without it as the reference.
 - The gas bed of the [races](performance.md), with a tenth of its grains. Its height is twice the
   grains' mean, and its swings are the standard deviation of the inlet's pressure, from 0.3 s on.
 - A small flume in cells of two diameters, well above the threshold of motion, and near it. Near it,
-  the reference must lie within the range of three seeds.
+  the first seed without must lie within the range of the first three with, and the mean of six
+  with must lie within the range of six without.
 - The same bed at rest under a wave that sets in. It is eroded when q* passes 0.05.
 - The viscous column of the races has its inertia scaled. Its front is the height below which 98% of
   the beads lie, and is held to Richardson and Zaki's speed over 250 s.
 """
 
-
 REMARKS = """
-The flume is too small and too short for its bed load to settle. The two runs agree within a tenth
-for most of their length, and part in a burst at the end. Other seeds gave q* = 0.63 and 0.91, and
-`time.rest = false` gave 0.86. So the miss is within the scatter, but the bound is not shown.
+Near the threshold q* differs severalfold between seeds, with and without the shortcuts. One seed
+would lie outside the range of three others half of the time even if the shortcuts changed nothing.
 """
 
 
@@ -62,7 +61,7 @@ def study(lab: Lab) -> Findings:
     for on in (False, True):
         runs["gas", on], runs["wave", on] = gas_bed(on), wave(on)
         runs["load", on] = held_flume(2, 24, 1.1, 1.2, {"time.multirate": on})
-        for seed in SEEDS if on else SEEDS[:1]:
+        for seed in SEEDS:
             changes: dict[str, object] = {"time.multirate": on, "particles.1.seed": seed}
             changes["fluid.profile.seed"] = seed
             runs["threshold", on, seed] = held_flume(2, 24, 0.7, 0.8, changes)
@@ -76,7 +75,9 @@ def study(lab: Lab) -> Findings:
     def swings(result: Result) -> float:
         return float(result.series["z_min_pressure"][result.series["time"] > 0.3].std())
 
-    near = [transport(results["threshold", True, seed])[1] for seed in SEEDS]
+    near, near_without = (
+        [transport(results["threshold", on, seed])[1] for seed in SEEDS] for on in (True, False)
+    )
     frames = list(results["column"].snapshots("particles/position"))
     times = np.array([time for time, _ in frames])
     front = np.array([np.quantile(position[:, 2], 0.98) for _, position in frames])
@@ -89,10 +90,17 @@ def study(lab: Lab) -> Findings:
         Row.relative("Gas bed: pressure swings, Pa", *both("gas", swings), 0.15),
         Row.relative("Bed load, q*", *both("load", lambda r: transport(r)[1]), 0.15),
         Row.between(
-            "Near the threshold: q* without",
-            transport(results["threshold", False, 1])[1],
-            min(near),
-            max(near),
+            "Near the threshold: q* of one seed without",
+            near_without[0],
+            min(near[:3]),
+            max(near[:3]),
+        ),
+        Row.between(
+            "Near the threshold: the mean q* with",
+            float(np.mean(near)),
+            min(near_without),
+            max(near_without),
+            float(np.mean(near_without)),
         ),
         Row.relative("The time of erosion, s", *both("wave", erosion_time), 0.05),
         Row.relative(
