@@ -111,3 +111,26 @@ fn grains_carry_no_heat_from_cell_to_cell_of_their_stencil() {
         assert_close("the conductivity", flow * 0.032 / (0.012 * 0.012 * 20.0), 0.95 * 0.6, 0.03);
     }
 }
+
+#[test]
+fn a_cold_front_warms_nothing_whatever_other_temperatures_the_case_names() {
+    let run = Case::new(
+        "domain = { size = [0.012, 0.012, 0.048], cell_size = 0.004 }
+        fluid = { density = 1.2, viscosity = 1.8e-5, temperature = 350, conductivity = 0.026, heat_capacity = 1005 }
+        time.end = 0.2
+        [boundary]
+        x = 'periodic'\ny = 'periodic'
+        z_min = { type = 'inflow', velocity = [0, 0, 0.3], temperature = 300 }
+        z_max = { type = 'outflow', temperature = 400 }
+        [[particles]]
+        density = 2500\ndiameter = 0.0012\nfraction = 0.5\nfixed = true
+        region = { min = [0, 0, 0.008], max = [0.012, 0.012, 0.032] }
+        conductivity = 10\nheat_capacity = 840",
+    )
+    .run();
+    let grains = run.dataset("final.h5", "particles/temperature");
+    assert!(grains.iter().any(|&value| value < 349.9), "no grain has cooled");
+    // The lower half is beyond the reach of what the outflow may draw in.
+    let cells = run.dataset("final.h5", "fluid/temperature");
+    assert!(grains.iter().chain(&cells[..cells.len() / 2]).all(|&value| value < 350.001));
+}

@@ -243,12 +243,12 @@ impl<'a, L: Lanes> Batch<'a, L> {
         parts
     }
 
-    /// The least of each of the field's numbers in the particles' stencils, and at most zero.
+    /// [`Stencil::least`] for each particle.
     #[inline(always)]
-    pub fn least(&self, field: &Field<[Quad; 1]>) -> (Triple<L>, Vector<L>) {
+    pub fn least(&self, field: &Field<[Quad; 1]>, reach: usize) -> (Triple<L>, Vector<L>) {
         let mut rows = [Row::splat(self.lanes, 0.0); MAX_WIDTH];
         for lane in 0..L::WIDTH {
-            rows[lane] = self.stencil(lane).least(self.lanes, field);
+            rows[lane] = self.stencil(lane).least(self.lanes, field, reach);
         }
         Triple::from_rows(&rows)
     }

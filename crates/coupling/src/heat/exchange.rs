@@ -5,7 +5,7 @@
 //!
 //! A grain that met each cell of its stencil with one temperature would carry heat from the warm ones to
 //! the cold, as a conductivity that grows with the square of the cells. So it offers each cell its own
-//! temperature plus that cell's lead over the stencil's mean, as far as that stays within the case's range.
+//! temperature plus that cell's lead over the stencil's mean, as far as that makes no new extreme.
 
 use std::f64::consts::PI;
 
@@ -76,10 +76,14 @@ impl Heat {
     ) -> [Vector<L>; 2] {
         let ([coldest, warmest], least) = (self.range, 1e-12 * self.span);
         let [(Triple([felt, weight, _]), _)] = batch.interpolate(shown);
-        let (Triple([_, _, low]), high) = batch.least(shown);
+        let ((Triple([_, _, low]), high), (Triple([_, _, lower]), higher)) =
+            (batch.least(shown, 1), batch.least(shown, 2));
+        let [low, lower, high, higher] =
+            [warmest + low, warmest + lower, coldest - high, coldest - higher];
         let mean = felt / weight.max(0.5);
-        let above = (warmest - warmth) / (coldest - high - mean).max(least);
-        let below = (warmth - coldest) / (mean - low - warmest).max(least);
+        // The cells at the stencil's rim may come up to those beyond it.
+        let above = (higher.max(high) - warmth) / (high - mean).max(least);
+        let below = (warmth - lower.min(low)) / (mean - low).max(least);
         [mean, weight.gt(0.5).select(above.min(below).min(1.0).max(0.0), 0.0)]
     }
 }
@@ -99,11 +103,12 @@ impl Thermal {
             return;
         };
         // The forces are done with the flow's field.
-        for first in footprint.rows() {
-            for at in (open.offset(first)..).take(footprint.size()[0]) {
-                if has_fluid(open.values()[at]) {
-                    flow.values_mut()[at] = [heat.shown(self.before.values()[at][0])];
-                }
+        let region = footprint.grown(1).intersection(open.cells());
+        for first in region.rows() {
+            for at in (open.offset(first)..).take(region.size()[0]) {
+                let shown = heat.shown(self.before.values()[at][0]);
+                flow.values_mut()[at] =
+                    [if has_fluid(open.values()[at]) { shown } else { [0.0; 4] }];
             }
         }
         self.contact.occupied = *footprint;

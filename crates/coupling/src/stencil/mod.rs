@@ -185,16 +185,18 @@ impl Stencil {
         sums
     }
 
-    /// The least of each of the field's numbers in the 27 cells, and at most zero.
+    /// The least of each of the field's numbers, and at most zero, in 27 cells that lie `reach` apart
+    /// around the middle one.
     #[inline(always)]
-    pub fn least<L: Lanes>(&self, lanes: L, field: &Field<[Quad; 1]>) -> Row<L> {
+    pub fn least<L: Lanes>(&self, lanes: L, field: &Field<[Quad; 1]>, reach: usize) -> Row<L> {
+        let [step, row, plane] = field.strides().map(|stride| stride * reach);
+        let corner = self.middle(field) - (step + row + plane);
         let mut columns = [Row::splat(lanes, 0.0); 3];
         for z in 0..3 {
             for y in 0..3 {
-                let (first, _) = self.row(field.strides(), y, z);
-                let cells = &field.values()[first..first + 3];
+                let cells = &field.values()[corner + z * plane + y * row..][..=2 * step];
                 for x in 0..3 {
-                    columns[x] = columns[x].min(Row::of(lanes, &cells[x][0]));
+                    columns[x] = columns[x].min(Row::of(lanes, &cells[x * step][0]));
                 }
             }
         }
