@@ -42,7 +42,7 @@ pub(crate) fn extend(row: &mut Row, world: &World, simulation: &Simulation) {
     if !are_shown && bed_height.is_none() {
         return;
     }
-    let hop = case.main_group().map_or(0.0, |sand| HIGHEST_HOP * sand.diameter.median_by_mass());
+    let hop = case.bed_group().map_or(0.0, |sand| HIGHEST_HOP * sand.diameter.median_by_mass());
     let limits_of = |group: &case_file::Group| {
         let limits = group.diameter.class_limits().into_iter().map(|limit| limit * group.parcel);
         if limits.len() < MOST_CLASSES { limits.collect() } else { Vec::new() }

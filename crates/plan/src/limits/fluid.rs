@@ -79,7 +79,7 @@ pub(crate) fn on_update(case: &Case, expected: &Expectation) -> Vec<Limit> {
         limit(
             LATTICE_SPEED * cell / speed.value,
             format!(
-                "the Mach number: a tenth of a cell a step at {} m/s ({})",
+                "the Mach number: a tenth of a cell an update at {} m/s ({})",
                 short(speed.value),
                 speed.cause
             ),
@@ -97,19 +97,21 @@ pub(crate) fn on_update(case: &Case, expected: &Expectation) -> Vec<Limit> {
         limit(
             STIRRER_SPEED * cell / expected.solid_speed,
             format!(
-                "a moving solid: {STIRRER_SPEED} of a cell a step at {} m/s",
+                "a moving solid: {STIRRER_SPEED} of a cell an update at {} m/s",
                 short(expected.solid_speed)
             ),
         )
         .filter(|_| case.has_stirrers()),
         shortest_stroke(case).and_then(|change| {
-let length = case.domain.size.into_iter().fold(0.0, f64::max);
-limit(
-(0.5 * change * cell / (3.0_f64.sqrt() * length)).max(0.25 * STIRRER_SPEED * cell / expected.solid_speed),
-format!("a piston: sound crosses the domain in half the {} s in which its speed changes", short(change)),
-)
-}),
-shortest_swing(case).and_then(|period| {
+            let length = case.domain.size.into_iter().fold(0.0, f64::max);
+            let crossing = 0.5 * change * cell / (3.0_f64.sqrt() * length);
+            let cause = "a piston: sound crosses the domain in half the";
+            limit(
+                crossing.max(0.25 * STIRRER_SPEED * cell / expected.solid_speed),
+                format!("{cause} {} s in which its speed changes", short(change)),
+            )
+        }),
+        shortest_swing(case).and_then(|period| {
             limit(
                 period / UPDATES_IN_SWING,
                 format!("a swinging solid: {UPDATES_IN_SWING} updates in its period"),
