@@ -14,7 +14,8 @@ pub struct Stillness {
     pub speed: f64,
     /// The longest that a grain takes to travel its diameter at its own such speed.
     pub time: f64,
-    /// Whether a driven flow runs over the bed, which then never ceases to tremble.
+    /// Whether a steady flow runs over the bed, which then never ceases to tremble. Under a wave the
+    /// bed starts anew in each half period, and must not be late.
     pub is_swept: bool,
 }
 
@@ -46,7 +47,8 @@ impl Stillness {
             && has_spheres
             && expected.moves
             && expected.particles >= FEWEST_PARTICLES;
-        let is_swept = expected.bed_stress > 0.0;
+        let is_steady = case.fluid.as_ref().is_some_and(|fluid| fluid.wave.is_none());
+        let is_swept = is_steady && expected.bed_stress > 0.0;
         (is_worth_it && has_support && speed > 0.0).then_some(Self { speed, time, is_swept })
     }
 }

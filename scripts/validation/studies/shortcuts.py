@@ -23,7 +23,9 @@ Each case runs with `time.multirate`, and without it as the reference.
 - A small flume in cells of two diameters, well above the threshold of motion, and near it. Near it,
   the first seed without must lie within the range of the first three with, and the mean of six
   with must lie within the range of six without.
-- The same bed at rest under a wave that sets in. It is eroded when q* passes 0.05.
+- The same bed at rest under a wave that sets in. It is eroded when q* passes 0.05. A steady force
+  that starts the water as quickly does the same.
+- The example `dam-break`. Its heap has collapsed when the beads have moved 10 mm in the mean.
 - The viscous column of the races has its inertia scaled. Its front is the height below which 98% of
   the beads lie, and is held to Richardson and Zaki's speed over 250 s.
 """
@@ -51,6 +53,16 @@ def wave(multirate: bool) -> Run:
     return held_flume(2, 24, 1, 0.5, {"fluid": fluid, "time.multirate": multirate})
 
 
+def pushed(multirate: bool) -> Run:
+    fluid = {"density": 1000, "viscosity": 1e-3, "body_force": [3140, 0, 0]}
+    return held_flume(2, 24, 1, 0.2, {"fluid": fluid, "time.multirate": multirate})
+
+
+def collapse_time(result: Result) -> float:
+    place = np.maximum.accumulate(result.series["particle_position_x"])
+    return float(np.interp(place[0] + 0.01, place, result.series["time"]))
+
+
 def erosion_time(result: Result) -> float:
     flux = np.maximum.accumulate(result.series["bed_load_flux"] / FLUX_UNIT)
     return float(np.interp(0.05, flux, result.series["time"]))
@@ -60,6 +72,8 @@ def study(lab: Lab) -> Findings:
     runs: dict[object, Run] = {}
     for on in (False, True):
         runs["gas", on], runs["wave", on] = gas_bed(on), wave(on)
+        runs["pushed", on] = pushed(on)
+        runs["heap", on] = Run("dam-break.toml", {"time.multirate": on, "time.end": 0.35})
         runs["load", on] = held_flume(2, 24, 1.1, 1.2, {"time.multirate": on})
         for seed in SEEDS:
             changes: dict[str, object] = {"time.multirate": on, "particles.1.seed": seed}
@@ -103,6 +117,8 @@ def study(lab: Lab) -> Findings:
             float(np.mean(near_without)),
         ),
         Row.relative("The time of erosion, s", *both("wave", erosion_time), 0.05),
+        Row.relative("The same under a steady force, s", *both("pushed", erosion_time), 0.05),
+        Row.relative("The time of the heap's collapse, s", *both("heap", collapse_time), 0.05),
         Row.relative(
             "The column's front, m/s", float(-np.polyfit(times, front, 1)[0]), FRONT_SPEED, 0.15
         ).against(Kind.EXPERIMENT),
