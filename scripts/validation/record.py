@@ -23,13 +23,10 @@ def write_whole(path: Path, text: str) -> None:
 
 @dataclass(frozen=True)
 class Record:
-    """`build` names the build that measured it, if its models have changed since."""
-
     name: str
     title: str
     order: int
     kind: Kind
-    build: str
     command: str
     cost: str
     cases: list[str]
@@ -48,7 +45,6 @@ class Record:
             title=title,
             order=order,
             kind=kind,
-            build="",
             command=f"scripts/validate {name}{' --full' if lab.full else ''}",
             cost=f"{runs}, {time}",
             cases=sorted({f"configs/{run.case}" for run in lab.used.values()}),

@@ -29,10 +29,9 @@ bed and their first eddies, and each develops for {DEVELOPING:g} s by itself.
 
 REMARKS = """
 A changed run is compared with the chosen ones of the same seeds. Neither flow is steady in this
-time: the seeded eddies die down, and turbulence takes about two seconds to build up. The bed load
-grows more than tenfold meanwhile, so its mean mostly tells how early that happened, and differs
-twofold between seeds. That the bed load of a developed flow keeps within 25% is therefore not
-shown.
+time, since the seeded eddies must first become turbulence. Both changes shorten the lattice's step
+alike, and both lower the bed load by more than the three seeds differ. The cause is not known, so
+do not rely on the bed load of so small a patch to better than that.
 """
 
 
