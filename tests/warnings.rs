@@ -111,6 +111,7 @@ fn a_case_outside_the_validated_range_is_told_which_key_takes_it_there() {
         (crowd.set("model.effective_viscosity", "krieger-dougherty"), "films add once more"),
         (driven.clone(), "4 cells across"),
         (turbulent.set("model.wall_model", false), "the wall model is off"),
+        (turbulent.clone(), "`domain.size` repeats after 4 cells"),
         (bed.set("model.bed_surface", false), "bed load is validated"),
     ] {
         warning_of(&case.run(), words);

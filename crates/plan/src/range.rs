@@ -9,8 +9,8 @@ use case::schema::{
 use case::{Item, short};
 
 use crate::Scales;
-use crate::closures::{CROWDED, FEWEST_CELLS_ACROSS};
-use crate::estimates::{Expectation, Grain, TURBULENT, passage};
+use crate::closures::{CROWDED, FEWEST_CELLS_ACROSS, width};
+use crate::estimates::{Expectation, Grain, TURBULENT, passage, pipes};
 use crate::limits::SLACK;
 
 const FINEST_GRAIN: f64 = 1e-5;
@@ -48,6 +48,7 @@ pub(crate) fn warn(case: &Case, expected: &Expectation, scales: &Scales, root: &
             survey.fixed_grains(fluid);
             survey.closures();
             survey.flow(fluid);
+            survey.room_for_eddies(fluid);
             survey.bed();
             survey.parcels(fluid);
             survey.wide_grains(fluid);
@@ -284,6 +285,24 @@ impl Survey<'_> {
             cell_size.warn(format!(
                 "does not resolve the viscous layer at a Reynolds number of {}, and the wall model is off; the friction of a smooth wall, and so the flow's speed, may be off by a factor of two",
                 short(reynolds)
+            ));
+        }
+    }
+
+    /// A pipe is left out: the wall model reaches its axis.
+    fn room_for_eddies(&self, fluid: &Fluid) {
+        let (case, Some(cell)) = (self.case, self.case.domain.cell_size) else { return };
+        let is_turbulent =
+            self.expected.current * width(case) >= TURBULENT * fluid.kinematic_viscosity();
+        if !self.expected.is_channel || !is_turbulent || pipes(case).next().is_some() {
+            return;
+        }
+        let periods = (0..3).filter(|&axis| case.periodic()[axis]);
+        let shortest = periods.map(|axis| case.domain.size[axis]).fold(f64::INFINITY, f64::min);
+        if SLACK * shortest < FEWEST_CELLS_ACROSS * cell {
+            self.root.get("domain").get("size").warn(format!(
+                "repeats after {} cells, where the eddies of this turbulent channel die out and its friction may be far too low; make it twice as long as it is deep, and about as wide",
+                short(shortest / cell)
             ));
         }
     }

@@ -21,6 +21,12 @@ first 10 mm of the bed, which the pier does not disturb. The pier is only 8 cell
 across, so this shows where the hole begins, and not how deep it would become in a river.
 """
 
+REMARKS = """
+The depth in front depends on `model.bed_surface`, which takes the flow over the bed as logarithmic.
+The flow that dives down a pier's face is not. Without that model the depths in front and beside are
+3.0 and 2.4 diameters, and without `time.multirate` they are 1.3 and 1.9, in one run each.
+"""
+
 
 def _level(snapshot: h5py.File, x: Array, y: Array) -> Array:
     centres = 1e3 * snapshot["particles/position"][:]
@@ -64,4 +70,4 @@ def study(lab: Lab) -> Findings:
     plan.grid(False)
     figure.colorbar(picture, ax=plan, label=f"rise in {times[-1]:.0f} s, in diameters", shrink=0.8)
     box = f"50 × 24 × 13 cells, {result.series['particles'][0]:.0f} particles"
-    return Findings(METHOD, box, rows, figure)
+    return Findings(METHOD, box, rows, figure, REMARKS)

@@ -24,7 +24,7 @@ Each case runs with `time.multirate`, and without it as the reference.
   the first seed without must lie within the range of the first three with, and the mean of six
   with must lie within the range of six without.
 - The same bed at rest under a wave that sets in. It is eroded when q* passes 0.05. A steady force
-  that starts the water as quickly does the same.
+  that starts the water as quickly, with no seeded eddies, does the same.
 - The example `dam-break`. Its heap has collapsed when the beads have moved 10 mm in the mean.
 - The viscous column of the races has its inertia scaled. Its front is the height below which 98% of
   the beads lie, and is held to Richardson and Zaki's speed over 250 s.
@@ -54,7 +54,7 @@ def wave(multirate: bool) -> Run:
 
 
 def pushed(multirate: bool) -> Run:
-    fluid = {"density": 1000, "viscosity": 1e-3, "body_force": [3140, 0, 0]}
+    fluid = {"density": 1000, "viscosity": 1e-3, "body_force": [3140, 0, 0], "eddies": 0}
     return held_flume(2, 24, 1, 0.2, {"fluid": fluid, "time.multirate": multirate})
 
 

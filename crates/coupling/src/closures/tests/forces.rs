@@ -1,9 +1,11 @@
 //! Lift, torque, added mass and buoyancy against their published formulas.
 
+use std::f64::consts::PI;
+
 use glam::DVec3;
 
 use super::{Probe, assert_close, assert_vector_close, coupling, tables};
-use crate::{Coupling, Lift};
+use crate::{Coupling, Drag, Lift};
 
 fn lift_of(lift: Lift, slip: DVec3, vorticity: DVec3) -> DVec3 {
     Probe { slip, vorticity, ..Probe::default() }.measure(&Coupling { lift, ..coupling() }).lift
@@ -46,6 +48,34 @@ fn there_is_no_lift_without_shear_or_without_slip() {
     {
         assert_eq!(lift_of(law, DVec3::X, DVec3::ZERO), DVec3::ZERO, "{law:?}");
         assert_eq!(lift_of(law, DVec3::ZERO, DVec3::Y), DVec3::ZERO, "{law:?}");
+    }
+}
+
+#[test]
+fn a_spinning_sphere_is_lifted_toward_the_side_that_turns_with_the_flow() {
+    // Rubinow and Keller's exact creeping limit, then points of Loth's (2008) curve.
+    let points = [(1e-8, 3.0, 3.0), (10.0, 2.0, 1.151), (40.0, 4.0, 1.066), (100.0, 4.0, 0.587)];
+    for (reynolds, spin_ratio, coefficient) in points {
+        let speed = reynolds * tables::VISCOSITY / (tables::DENSITY * tables::DIAMETER);
+        let relative_spin = DVec3::Y * spin_ratio * speed / tables::DIAMETER;
+        let probe = Probe { slip: DVec3::X * speed, relative_spin, ..Probe::default() };
+        let unit = PI / 8.0 * tables::DENSITY * (tables::DIAMETER * speed).powi(2);
+        let lift = probe.measure(&coupling()).magnus_lift / unit;
+        assert!(lift.distance(DVec3::Z * coefficient) < 1e-3, "Re = {reynolds}: {lift}");
+    }
+}
+
+#[test]
+fn drag_bears_natural_sand_at_ferguson_and_churchs_speed() {
+    let reduced_gravity = 1.65 * 9.81;
+    for diameter in [5e-5_f64, 3e-4, 1e-3, 1e-2] {
+        let speed = reduced_gravity * diameter * diameter
+            / (18.0 * tables::VISCOSITY / tables::DENSITY
+                + (0.75 * reduced_gravity * diameter.powi(3)).sqrt());
+        let probe = Probe { diameter, slip: DVec3::Z * speed, is_sand: true, ..Probe::default() };
+        let reading = probe.measure(&Coupling { drag: Drag::CliftGauvin, ..coupling() });
+        let weight = tables::DENSITY * reduced_gravity * PI / 6.0 * diameter.powi(3);
+        assert_close(reading.drag_per_slip * speed, weight, format_args!("{diameter} m"));
     }
 }
 

@@ -99,6 +99,7 @@ struct Probe {
     relative_spin: DVec3,
     solid_fraction: f64,
     size: Option<f64>,
+    is_sand: bool,
 }
 
 /// What each closure gives for a [`Probe`].
@@ -106,6 +107,7 @@ struct Reading {
     bounded_fraction: f64,
     drag_per_slip: f64,
     lift: DVec3,
+    magnus_lift: DVec3,
     torque_per_spin: f64,
     added_mass: f64,
     external_force: DVec3,
@@ -121,6 +123,7 @@ impl Default for Probe {
             relative_spin: DVec3::ZERO,
             solid_fraction: 0.0,
             size: None,
+            is_sand: false,
         }
     }
 }
@@ -146,7 +149,7 @@ impl Kernel for Measurement<'_> {
         let first = |vector: Vector<L>| vector.to_array()[0];
         let first_triple = |triple: Triple<L>| DVec3::from(triple.0.map(first));
         let grain = Grain {
-            is_sand: None,
+            is_sand: probe.is_sand.then(|| splat(1.0).gt(0.0)),
             is_clump: None,
             wide: None,
             diameter: splat(probe.diameter),
@@ -166,6 +169,11 @@ impl Kernel for Measurement<'_> {
                 probe.size.map(splat),
             )),
             lift: first_triple(coupling.lift_on(&grain, slip, splat_triple(probe.vorticity))),
+            magnus_lift: first_triple(coupling.magnus_lift(
+                &grain,
+                slip,
+                splat_triple(probe.relative_spin),
+            )),
             torque_per_spin: first(
                 coupling.torque_per_spin(&grain, splat_triple(probe.relative_spin)),
             ),
