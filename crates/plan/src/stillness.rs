@@ -1,6 +1,6 @@
 //! What tells a grain at rest from one in motion.
 
-use case::schema::{Case, norm};
+use case::schema::{Case, Fluid, InitialFlow, norm};
 
 use crate::estimates::{Expectation, Grain};
 
@@ -14,8 +14,8 @@ pub struct Stillness {
     pub speed: f64,
     /// The longest that a grain takes to travel its diameter at its own such speed.
     pub time: f64,
-    /// Whether a steady flow runs over the bed, which then never ceases to tremble. Under a wave the
-    /// bed starts anew in each half period, and must not be late.
+    /// Whether a steady flow runs over the bed from the start, so that it never ceases to tremble.
+    /// Under a wave, or a flow that sets in, the bed starts from rest and must not be late.
     pub is_swept: bool,
 }
 
@@ -47,8 +47,12 @@ impl Stillness {
             && has_spheres
             && expected.moves
             && expected.particles >= FEWEST_PARTICLES;
-        let is_steady = case.fluid.as_ref().is_some_and(|fluid| fluid.wave.is_none());
-        let is_swept = is_steady && expected.bed_stress > 0.0;
+        let is_steady = |fluid: &Fluid| {
+            let starts_at_rest =
+                fluid.initial == InitialFlow::Uniform([0.0; 3]) && fluid.mean_velocity.is_none();
+            fluid.wave.is_none() && !starts_at_rest
+        };
+        let is_swept = case.fluid.as_ref().is_some_and(is_steady) && expected.bed_stress > 0.0;
         (is_worth_it && has_support && speed > 0.0).then_some(Self { speed, time, is_swept })
     }
 }

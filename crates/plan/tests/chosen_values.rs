@@ -262,3 +262,18 @@ fn an_end_is_rounded_up_to_steps_but_not_for_round_off() {
     assert_eq!((long.series_steps(), long.snapshot_steps()), (10, Some(100)));
     assert_eq!(time("time.steps=3 output.snapshot_interval=0").snapshot_steps(), None);
 }
+
+#[test]
+fn a_bed_rests_early_only_under_a_flow_that_is_steady_from_the_start() {
+    let bed = "boundary.x=periodic particles.0={density=2500,diameter=5e-4,count=200}";
+    let (pushed, moving) = ("fluid.body_force=[100,0,0]", "fluid.velocity=[0.1,0,0]");
+    for (overrides, expected) in [
+        (format!("{pushed} {moving}"), true),
+        ("fluid.mean_velocity=[0.1,0,0]".to_owned(), true),
+        (pushed.to_owned(), false),
+        (format!("{moving} fluid.wave={{velocity=[0.1,0,0],period=2}}"), false),
+    ] {
+        let stillness = loaded(WATER, &format!("{bed} {overrides}")).scales.stillness;
+        assert_eq!(stillness.map(|stillness| stillness.is_swept), Some(expected), "{overrides}");
+    }
+}
