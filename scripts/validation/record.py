@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 from dataclasses import asdict, dataclass
 from inspect import cleandoc
+from os.path import normpath
 from pathlib import Path
 
 from .findings import Findings, Kind, Row
@@ -47,7 +48,7 @@ class Record:
             kind=kind,
             command=f"scripts/validate {name}{' --full' if lab.full else ''}",
             cost=f"{runs}, {time}",
-            cases=sorted({f"configs/{run.case}" for run in lab.used.values()}),
+            cases=sorted({normpath(f"configs/{run.case}") for run in lab.used.values()}),
             box=findings.box.rstrip("."),
             method=cleandoc(findings.method),
             remarks=cleandoc(findings.remarks),
