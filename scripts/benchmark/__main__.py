@@ -19,7 +19,7 @@ RACES = {
     "features": [1],
     "growth": [1],
 }
-# These run only when they are named: one is long, and the other needs 15 GB.
+# These run only when they are named: one is long, and the other needs 21 GB.
 LARGE_RACES = {"estimates": [1], "ten-million": [2]}
 
 
