@@ -136,7 +136,7 @@ fn cost(problem: &Problem, partition: &Partition, ranks: usize, threads: usize) 
         row(
             "wall clock",
             format!(
-                "about {}, within a factor of two, on cores like this machine's",
+                "about {}, as a rule within a factor of two, on cores like these",
                 duration(cost.seconds())
             ),
         ),

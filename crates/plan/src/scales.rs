@@ -10,15 +10,18 @@ use crate::estimates::{Expectation, Grain, open_share, volume_by};
 use crate::{SoundDamping, Stillness, Thermal};
 use crate::{closures, limits};
 
+// Resident bytes of plain cases. They err on the low side, since a case that seems not to fit is refused.
 const MEMORY_PER_PARTICLE: f64 = 1100.0;
-const MEMORY_PER_CELL: f64 = 400.0;
+const MEMORY_PER_CELL: f64 = 540.0;
+/// More for each particle where there are films, and with them more forces that keep a memory.
+const MEMORY_IN_LIQUID: f64 = 400.0;
 /// Of a clump.
 const MEMORY_PER_SPHERE: f64 = 500.0;
 /// These two are for each cell.
 const MEMORY_FOR_HEAT: f64 = 320.0;
 const MEMORY_FOR_RESOLVED: f64 = 80.0;
-/// A snapshot has twelve numbers and a group for a particle, and five numbers for a cell.
-const SNAPSHOT_PER_PARTICLE: f64 = 100.0;
+/// Bytes of a snapshot, without heat or clumps.
+const SNAPSHOT_PER_PARTICLE: f64 = 108.0;
 const SNAPSHOT_PER_CELL: f64 = 40.0;
 /// A row of eleven numbers in text.
 const TRACK_ROW: f64 = 200.0;
@@ -146,6 +149,8 @@ impl Scales {
             |group: &Group| group.clump.as_ref().map_or(0.0, |clump| clump.spheres.len() as f64);
         let spheres: f64 =
             case.particles.iter().zip(zones).map(|both| spheres(both.0) * count(both)).sum();
+        let has_films = fluid.is_some() && case.model.lubrication_cutoff > 0.0;
+        let per_particle = MEMORY_PER_PARTICLE + f64::from(has_films) * MEMORY_IN_LIQUID;
         let per_cell = MEMORY_PER_CELL
             + f64::from(case.has_heat()) * MEMORY_FOR_HEAT
             + f64::from(case.has_resolved()) * MEMORY_FOR_RESOLVED;
@@ -183,9 +188,7 @@ impl Scales {
             stillness: Stillness::of(case, expected),
             thermal: Thermal::of(case, expected),
             particles: particles as u64,
-            memory_bytes: MEMORY_PER_PARTICLE * particles
-                + MEMORY_PER_SPHERE * spheres
-                + per_cell * cells,
+            memory_bytes: per_particle * particles + MEMORY_PER_SPHERE * spheres + per_cell * cells,
             mesh_bytes: 0.0,
             output_bytes: snapshots
                 * (SNAPSHOT_PER_PARTICLE * particles + SNAPSHOT_PER_CELL * cells)
