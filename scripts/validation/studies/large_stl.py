@@ -18,6 +18,12 @@ so run this study on a quiet machine. The set-up includes reading and mending th
 lattice and packing the beads.
 """
 
+REMARKS = """
+The extra time is in finding the nearest faces, edges and corners. One bead lies over hundreds of
+the fine triangles, so its list of them wears out soon as it moves. The loops take about a second,
+and their ratios vary by a quarter from run to run.
+"""
+
 
 def study(lab: Lab) -> Findings:
     even = [_shapes.even_sphere(0.012, cells) for cells in (9, 289)]
@@ -42,4 +48,4 @@ def study(lab: Lab) -> Findings:
     costs = [1e3 * each["seconds"]["loop"] / each["steps"] for each in summaries]
     axes.barh([f"{kind}, {size}" for kind, size in results], costs)
     axes.set(xlabel="milliseconds a step")
-    return Findings(METHOD, f"{summaries[0]['particles']} particles", rows, figure)
+    return Findings(METHOD, f"{summaries[0]['particles']} particles", rows, figure, REMARKS)
