@@ -29,9 +29,9 @@ bed and their first eddies, and each develops for {DEVELOPING:g} s by itself.
 
 REMARKS = """
 A changed run is compared with the chosen ones of the same seeds. Neither flow is steady in this
-time, since the seeded eddies must first become turbulence. Both changes shorten the lattice's step
-alike, and both lower the bed load by more than the three seeds differ. The cause is not known, so
-do not rely on the bed load of so small a patch to better than that.
+time, since the seeded eddies must first become turbulence. One seed's bed load scatters widely:
+with five times the lattice steps, the first seed alone carries 36% less, so the study misses
+without `--full`. Do not rely on a single run of so small a patch to better than that.
 """
 
 
