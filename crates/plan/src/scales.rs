@@ -149,7 +149,7 @@ impl Scales {
             |group: &Group| group.clump.as_ref().map_or(0.0, |clump| clump.spheres.len() as f64);
         let spheres: f64 =
             case.particles.iter().zip(zones).map(|both| spheres(both.0) * count(both)).sum();
-        let has_films = fluid.is_some() && case.model.lubrication_cutoff > 0.0;
+        let has_films = case.lubricant().is_some();
         let per_particle = MEMORY_PER_PARTICLE + f64::from(has_films) * MEMORY_IN_LIQUID;
         let per_cell = MEMORY_PER_CELL
             + f64::from(case.has_heat()) * MEMORY_FOR_HEAT

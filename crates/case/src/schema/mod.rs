@@ -158,6 +158,11 @@ impl Case {
         self.fluid.as_ref().map_or(0.0, |fluid| fluid.density * self.time.fluid_inertia)
     }
 
+    /// The fluid, if it forms films between the particles.
+    pub fn lubricant(&self) -> Option<&Fluid> {
+        self.fluid.as_ref().filter(|_| self.model.lubrication_cutoff > 0.0)
+    }
+
     /// The added mass per volume that is part of a particle's inertia.
     pub fn added_density(&self) -> f64 {
         if self.is_vans() { self.model.added_mass * self.lattice_density() } else { 0.0 }

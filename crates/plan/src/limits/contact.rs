@@ -96,7 +96,7 @@ pub(crate) fn on_substep(case: &Case, expected: &Expectation, is_whole: bool) ->
     let restitutions =
         case.materials_in_use().into_iter().map(|material| case.materials[material].restitution);
     let damping = -libm::log(restitutions.fold(1.0, f64::min).max(0.05));
-    let lubricant = case.fluid.as_ref().filter(|_| case.model.lubrication_cutoff > 0.0);
+    let lubricant = case.lubricant();
     let response = lubricant.map_or(f64::INFINITY, |fluid| {
         // A parcel's films are those of a sphere of its size.
         least_over_grains(expected, |grain| {

@@ -10,7 +10,7 @@ const FELT_STOKES: f64 = 10.0;
 
 /// `speed` is the greatest that particles are expected to have against each other.
 pub(super) fn lubrication(case: &Case, added_density: f64, speed: f64) -> Option<Lubrication> {
-    let viscosity = case.fluid.as_ref().filter(|_| case.model.lubrication_cutoff > 0.0)?.viscosity;
+    let viscosity = case.lubricant()?.viscosity;
     let (cutoff, roughness) = (case.model.lubrication_cutoff, case.model.roughness);
     let least_gap = 1e-5 * case.domain.cell_size?;
     let stiff_films = |substep: f64| {
@@ -78,9 +78,7 @@ pub(super) fn lubrication(case: &Case, added_density: f64, speed: f64) -> Option
 
 /// Whether the films need to know how crowded each particle is.
 pub(super) fn fades_in_crowds(case: &Case) -> bool {
-    case.fluid.is_some()
-        && case.model.lubrication_cutoff > 0.0
-        && case.model.lubrication == case_file::Lubrication::JeffreyOnishi
+    case.lubricant().is_some() && case.model.lubrication == case_file::Lubrication::JeffreyOnishi
 }
 
 /// The least diameter and the least density of each group that moves.
